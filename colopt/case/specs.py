@@ -1,6 +1,6 @@
 """The `[specs]` table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,6 +47,20 @@ class Spec:
     @property
     def path(self) -> str:
         return ".".join(part for part in (self.product, self.quantity, self.component) if part)
+
+
+def spec_keys(specs: Iterable[Spec]) -> dict[str, Any]:
+    """The `specs` of a `Case` that reads as these."""
+    keys = {}
+    for spec in specs:
+        given = spec.setting
+        ends = {
+            side: f"{end!r} kg/s" if given.by_mass else end
+            for side, end in (("min", given.low), ("max", given.high))
+            if end is not None
+        }
+        keys[spec.path] = ends if given.value is None else ends["min"]
+    return keys
 
 
 def _flatten(table: Mapping[Any, Any], path: tuple[str, ...]) -> Iterator[tuple[list[str], Any]]:

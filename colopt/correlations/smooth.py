@@ -68,7 +68,7 @@ def polynomial(x: Value, coefficients: Iterable[float]) -> Value:
     return total
 
 
-def soft_max(a: Value, b: Value, width: float) -> Value:
+def soft_max(a: Value, b: Value, width: Value) -> Value:
     """The larger of two: too high by width / 2 where they meet, by width**2 / (4 gap) apart."""
     return 0.5 * (a + b + sqrt((a - b) ** 2 + width**2))
 

@@ -11,14 +11,14 @@ from dataclasses import replace
 from typing import Any
 
 from pyomo.core import Any as AnyIndex
-from pyomo.core import Block, Constraint, Expression, Param, Var
+from pyomo.core import Block, Constraint, Expression, Var
 
 from colopt.correlations.smooth import Value, exp
 from colopt.models import stage as stages
 from colopt.models.layout import Layout
 from colopt.models.process import Process
 from colopt.models.products import build_product, connect
-from colopt.models.stage import Stream, leaving, log_flow_variable, write
+from colopt.models.stage import Stream, given_variable, leaving, log_flow_variable, write
 
 STRETCH_BOUNDS = (0.3, 1.5)
 
@@ -58,8 +58,25 @@ class ColumnModel:
     def _build_feeds(self) -> None:
         process, block = self.process, self.block
         block.feed = Block(range(len(process.feeds)))
-        for given, feed in zip(process.feeds, block.feed.values(), strict=True):
+        for feed in block.feed.values():
             feed.log_flow = log_flow_variable("flow")
+            feed.flow = Expression(expr=process.flow_scale * exp(feed.log_flow), doc="mol/s")
+            feed.tray = Expression(initialize=0.0, doc="Number of the tray it enters")
+            feed.mole_fraction = given_variable(process.mixture.names)
+            # The enthalpy as a line in ln(pressure), drawn again wherever the tray's pressure
+            # settles.
+            for name in ("enthalpy", "enthalpy_slope", "pressure"):
+                feed.add_component(name, given_variable())
+        self.read_feeds()
+
+    def read_feeds(self) -> None:
+        """Take the feeds' flows and compositions from the process."""
+        process = self.process
+        for given, feed in zip(process.feeds, self.block.feed.values(), strict=True):
+            for variable, fraction in zip(
+                feed.mole_fraction.values(), given.z.tolist(), strict=True
+            ):
+                variable.fix(fraction)
             ends = [
                 end and math.log(end / process.flow_scale)
                 for end in (given.flow.low, given.flow.high)
@@ -71,12 +88,12 @@ class ColumnModel:
                 )
             else:
                 feed.log_flow.fix(ends[0], skip_validation=True)
-            feed.flow = Expression(expr=process.flow_scale * exp(feed.log_flow), doc="mol/s")
-            feed.tray = Expression(initialize=0.0, doc="Number of the tray it enters")
-            # The enthalpy as a line in ln(pressure), drawn again wherever the tray's pressure
-            # settles.
-            for name in ("enthalpy", "enthalpy_slope", "pressure"):
-                feed.add_component(name, Param(mutable=True, initialize=1.0))
+
+    def positive(self, fractions: Any) -> list[Value]:
+        """A feed's fractions. Those that a flowsheet solves for are kept clear of
+        rounding errors.
+        """
+        return [z + self.process.least_fraction for z in fractions.values()]
 
     def _build_stage(self, stage: Any) -> None:
         process = self.process
@@ -132,10 +149,7 @@ class ColumnModel:
             "bottoms": block.bottoms,
         }
         fed = [
-            sum(
-                feed.flow * float(given.z[i])
-                for given, feed in zip(process.feeds, block.feed.values(), strict=True)
-            )
+            sum(feed.flow * self.positive(feed.mole_fraction)[i] for feed in block.feed.values())
             for i in range(len(process.mixture.names))
         ]
         for product in self.products.values():
@@ -193,7 +207,7 @@ class ColumnModel:
         if given.given.pressure is None:
             pressure = self.block.tray[self.layout.places[k]].pressure
             enthalpy = enthalpy + feed.enthalpy_slope * stages.log(pressure / feed.pressure)
-        return Stream(feed.log_flow, given.z.tolist(), enthalpy)
+        return Stream(feed.log_flow, self.positive(feed.mole_fraction), enthalpy)
 
     def draw_stream(self, k: int) -> Stream:
         draw = self.process.tables.draws[k]
@@ -288,6 +302,10 @@ class ColumnModel:
         block.trays.set_value(self.count(lambda j: True))
         for feed, place in zip(block.feed.values(), layout.places, strict=False):
             feed.tray.set_value(self.count(place.__ge__))
+
+    def forget_links(self) -> None:
+        """Have the next arrangement write every link again."""
+        self._wiring.clear()
 
     def _wiring_of(self, j: int) -> tuple[Any, ...]:
         """Changes whenever a tray's links must be written again."""

@@ -1,10 +1,8 @@
 """A feed's composition, flow and thermal state."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import brentq
 
 from colopt.case.case import Tables
 from colopt.case.column import Feed
@@ -68,6 +66,9 @@ class FeedStream:
     mixture: Mixture
     z: np.ndarray
     flow: Setting
+    #: Its state, and how it parts in the column, where a flowsheet has settled these.
+    known: FeedState | None = None
+    known_parts: FeedParts | None = None
     _states: dict[float, FeedState] = field(default_factory=dict)
     _last_split: flash.Split | None = None
 
@@ -82,6 +83,8 @@ class FeedStream:
         return price.value * (self.molar_mass if price.by_mass else 1.0) if price else 0.0
 
     def state(self, tray_pressure: float) -> FeedState:
+        if self.known:
+            return self.known
         pressure = self.given.pressure or tray_pressure
         if pressure not in self._states:
             self._states[pressure] = self._flash(pressure)
@@ -112,6 +115,8 @@ class FeedStream:
 
     def parted(self, pressure: float) -> FeedParts:
         """At the column's pressure, with the enthalpy that it came with."""
+        if self.known_parts:
+            return self.known_parts
         state, mixture = self.state(pressure), self.mixture
         if isinstance(mixture, ConstantMolarOverflow):
             share = state.enthalpy / mixture.latent_heat
@@ -121,7 +126,7 @@ class FeedStream:
                     "subcooled or superheated. Give its vapor_fraction instead."
                 )
             split = flash.at_vapor_fraction(mixture, pressure, self.z, np.clip(share, 0, 1))
-        elif state.pressure != pressure:
+        elif state.pressure != pressure or self.known:
             split = self._throttled(state, pressure)
         elif self.given.temperature is not None:
             split = flash.at_temperature(mixture, pressure, self.z, state.temperature)
@@ -142,28 +147,10 @@ class FeedStream:
         return FeedParts((1 - share) * split.x[:, 0] * present, share * y * present, heat, t)
 
     def _throttled(self, state: FeedState, pressure: float) -> flash.Split:
-        """By the vapour fraction between the bubble and dew points, and by temperature outside."""
-        mixture, z = self.mixture, self.z
-
-        def boiled(share: float) -> flash.Split:
-            return flash.at_vapor_fraction(mixture, pressure, z, share)
-
-        def heated(t: float) -> flash.Split:
-            return flash.at_temperature(mixture, pressure, z, t)
-
-        def excess(at: float, split: Callable[[float], flash.Split]) -> float:
-            return float(split(at).enthalpy(mixture)[0]) - state.enthalpy
-
-        with np.errstate(all="ignore"):
-            ends = [boiled(share) for share in (0.0, 1.0)]
-            heats = [float(end.enthalpy(mixture)[0]) for end in ends]
-            if all(end.converged[0] for end in ends) and heats[0] < state.enthalpy < heats[1]:
-                return boiled(brentq(excess, 0.0, 1.0, args=(boiled,), xtol=1e-13))
-            for reach in (1.02, 1.1, 1.3, 1.8):
-                low, high = state.temperature / reach, state.temperature * reach
-                if excess(low, heated) < 0 < excess(high, heated):
-                    return heated(brentq(excess, low, high, args=(heated,), xtol=1e-11))
-        raise SolverError(f"{self.label}: its flash into the column did not converge.")
+        split = flash.at_enthalpy(self.mixture, pressure, self.z, state.enthalpy, state.temperature)
+        if split is None:
+            raise SolverError(f"{self.label}: its flash into the column did not converge.")
+        return split
 
     def _no_state(self, pressure: float) -> Exception:
         at = f"{pressure / 1e5:.4g} bar"

@@ -18,7 +18,7 @@ from colopt.models import stage as stages
 from colopt.models.column import ColumnModel
 from colopt.models.layout import Layout
 from colopt.models.packed_process import PackedProcess
-from colopt.models.stage import Stream, leaving, write
+from colopt.models.stage import Stream, given_variable, leaving, write
 from colopt.properties.bed_fluids import diffusion_of
 from colopt.properties.textbook import ConstantMolarOverflow
 
@@ -52,10 +52,10 @@ class PackedColumn(ColumnModel):
         }
         for feed in block.feed.values():
             # How it parts at its junction's pressure, for each mole of it.
-            feed.vapor = Param(process.mixture.names, mutable=True, initialize=0.0)
-            feed.liquid = Param(process.mixture.names, mutable=True, initialize=0.0)
-            feed.vapor_enthalpy = Param(mutable=True, initialize=0.0)
-            feed.parted_temperature = Param(mutable=True, initialize=300.0)
+            feed.vapor = given_variable(process.mixture.names)
+            feed.liquid = given_variable(process.mixture.names)
+            feed.vapor_enthalpy = given_variable()
+            feed.parted_temperature = given_variable()
 
     def kind(self, j: int) -> str:
         """As the process says, but "films" for a rate-based slice."""
@@ -196,7 +196,7 @@ class PackedColumn(ColumnModel):
         return {
             phase: Stream(
                 feed.log_flow,
-                list(feed.component(phase).values()),
+                self.positive(feed.component(phase)),
                 enthalpy,
                 (),
                 feed.parted_temperature,
@@ -247,7 +247,7 @@ class PackedColumn(ColumnModel):
             for parameter, moles in ((feed.vapor, parts.vapor), (feed.liquid, parts.liquid)):
                 before = np.array([entry.value for entry in parameter.values()])
                 error = max(error, np.max(np.abs(moles - before) / (given.z + 1e-300)))
-                parameter.store_values(dict(zip(names, moles.tolist(), strict=True)))
+                parameter.set_values(dict(zip(names, moles.tolist(), strict=True)))
             error = max(
                 error, abs(feed.vapor_enthalpy.value - parts.vapor_enthalpy) / process.heat_scale
             )

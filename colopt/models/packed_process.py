@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from colopt.case.case import Tables
 from colopt.case.column import BOTTOM, Efficiency
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN, Setting
@@ -182,3 +183,7 @@ class PackedProcess(Process):
         boiling = np.array([c.normal_boiling_point for c in self.mixture.components])
         gas, liquid = (self.feeds[int(pick(self.vapor_shares))] for pick in (np.argmax, np.argmin))
         return float(gas.z @ boiling) > liquid.state(self.typical_pressure).temperature - 60
+
+
+def process_kind(tables: Tables) -> type[Process]:
+    return PackedProcess if tables.internals and tables.internals.has_packing else Process

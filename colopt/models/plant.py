@@ -1,6 +1,7 @@
 """The whole Pyomo model: the column, its trays' hydraulics, the specifications and the cost."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -35,6 +36,8 @@ class Plant:
         self.model = model = ConcreteModel(name="colopt") if model is None else model
         model.column = block = Block()
         self.hardware = Hardware()
+        #: Called after each new arrangement, by a model that this one is part of.
+        self.on_arrange: Callable[[], None] | None = None
         self._build_column(block)
         self._rated: dict[int, object] = {}
         self._build_ratios()
@@ -148,18 +151,20 @@ class Plant:
                 self._write_rating(j)
             if self.sections:
                 self._write_cost()
+        if self.on_arrange:
+            self.on_arrange()
 
     def scales(self) -> dict[int, float]:
         """By variable id."""
-        return {id(variable): scale for variable, scale in self._scale_pairs()}
+        return {id(variable): scale for variable, scale in self.scale_pairs()}
 
     def export_scales(self) -> None:
         """Leave the scales in the model's suffix, where other solvers find them."""
-        self.model.scaling_factor.update(self._scale_pairs())
+        self.model.scaling_factor.update(self.scale_pairs())
         if self.process.sizes_trays:
             self.model.scaling_factor[self.model.objective] = 1e3 / value(self.model.objective)
 
-    def _scale_pairs(self) -> list[tuple[Any, float]]:
+    def scale_pairs(self) -> list[tuple[Any, float]]:
         pairs = self.column.scales + (self.sections.scales() if self.sections else [])
         pairs += [(v, 1 / max(v.value, 0.1)) for v in map(self.model.column.component, self.ratios)]
         return pairs
@@ -186,6 +191,10 @@ class Plant:
             return None, predict_oconnell(fluids) if method else None
         rating = rate_tray(tray, fluids.loads, self.process.tables.limits, fluids.keep)
         return rating, predict(method, tray, fluids.loads, rating, fluids) if method else None
+
+    def forget_ratings(self) -> None:
+        """Have the next arrangement write every rating again."""
+        self._rated = dict.fromkeys(self._rated)
 
     def _rating_key(self, j: int) -> tuple[Any, ...]:
         """Changes whenever a tray's rating must be written again."""

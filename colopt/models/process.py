@@ -36,6 +36,8 @@ class Process:
     feeds: list[FeedStream]
     designing: bool
     notes: list[str]
+    #: Where a flowsheet solves for the feeds, the least mole fraction that they are taken to have.
+    least_fraction: float = 0.0
 
     @property
     def has_condenser(self) -> bool:

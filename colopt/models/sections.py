@@ -217,6 +217,10 @@ class Sections:
             return Setting(trial, trial)
         return setting
 
+    def given_range(self, k: int, name: str) -> tuple[float, float]:
+        """Of a size, as the case fixes or bounds it."""
+        return self._setting(k, name).within(*self._widest[name])
+
     def _apply(self, variable: Any, setting: Setting, widest: tuple[float, float]) -> None:
         def state() -> tuple[Any, ...]:
             return variable.bounds, variable.value if variable.fixed else None

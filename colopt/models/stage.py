@@ -38,6 +38,14 @@ def log_flow_variable(doc: str) -> Any:
     return Var(bounds=_LOG_FLOW_BOUNDS, initialize=0.0, doc=f"ln({doc} / feed flow)")
 
 
+def given_variable(*index: Any) -> Any:
+    """A number that the case gives. It is a fixed variable, so that a flowsheet can free it."""
+    variable = Var(*index, initialize=1.0)
+    variable.construct()
+    variable.fix()
+    return variable
+
+
 def write(rows: Any, expressions: Mapping[Any, Any]) -> None:
     """Make an indexed constraint hold these. Rows that stay keep their identity, and so their
     duals.

@@ -3,9 +3,11 @@
 Compositions have the components along their first axis and the mixtures along their second.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import brentq
 
 from colopt.correlations.smooth import Value
 from colopt.properties.mixture import Mixture, distinct_phases, log_k
@@ -166,3 +168,37 @@ def at_temperature(mixture: Mixture, p: Value, z: Value, t: Value) -> Split:
             logs, last_change = logs + damping * change, change
     # In one phase the absent one need not have settled.
     return Split(t, p, share, x, y, logs, converged | (share == 0) | (share == 1))
+
+
+def at_enthalpy(
+    mixture: Mixture, p: float, z: np.ndarray, enthalpy: float, near: float
+) -> Split | None:
+    """One mixture's state, by the vapour fraction where it boils, and else by temperature.
+
+    `near` is a first guess of the temperature.
+    """
+
+    def boiled(share: float) -> Split:
+        return at_vapor_fraction(mixture, p, z, share)
+
+    def heated(t: float) -> Split:
+        return at_temperature(mixture, p, z, t)
+
+    def excess(at: float, split: Callable[[float], Split]) -> float:
+        return float(split(at).enthalpy(mixture)[0]) - enthalpy
+
+    with np.errstate(all="ignore"):
+        ends = at_vapor_fraction(mixture, p, z, [0.0, 1.0])
+        low, high = ends.enthalpy(mixture)
+        if ends.converged.all():
+            # A pure liquid's enthalpy jumps at its boiling point, so take the ends in as well.
+            slack = 1e-9 * (high - low)
+            if low + slack < enthalpy < high - slack:
+                return boiled(brentq(excess, 0.0, 1.0, args=(boiled,), xtol=1e-13))
+            if low - slack <= enthalpy <= high + slack:
+                return boiled(float(enthalpy > 0.5 * (low + high)))
+        for reach in (1.02, 1.1, 1.3, 1.8, 4.0):
+            low, high = near / reach, near * reach
+            if excess(low, heated) < 0 < excess(high, heated):
+                return heated(brentq(excess, low, high, args=(heated,), xtol=1e-11))
+    return None

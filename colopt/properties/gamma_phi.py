@@ -59,7 +59,7 @@ class GammaPhi(Mixture):
     ) -> None:
         super().__init__(components)
         self.name, self.activity, self.solubilities = name, activity, solubilities or {}
-        self.excess_enthalpy = excess_enthalpy
+        self.excess_enthalpy, self.has_activity = excess_enthalpy, activity is not None
         self.solvents = [k for k in range(len(components)) if k not in self.solubilities]
         self.virial_constants = {
             (i, j): _pair_constants(components[i], components[j])

@@ -7,11 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
-from colopt.correlations.smooth import Value
+from colopt.correlations.smooth import Keep, Value
 from colopt.properties.components import Component
-
-#: One entry for each component; an array has the components along its first axis.
-Fractions = Sequence[Value] | np.ndarray
+from colopt.properties.transport import Fractions as Fractions
+from colopt.properties.transport import Liquid, Vapor
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,9 @@ class Mixture(ABC):
     #: Bounds of the liquid's and the vapour's root, for a model that has them.
     root_bounds: tuple[tuple[float, float], tuple[float, float]] | None = None
 
+    #: Whether the liquid has activity coefficients.
+    has_activity = False
+
     def __init__(self, components: Sequence[Component]) -> None:
         self.components = list(components)
         self.names = [component.name for component in components]
@@ -55,6 +57,12 @@ class Mixture(ABC):
     @abstractmethod
     def rough_log_k(self, t: np.ndarray, p: np.ndarray) -> np.ndarray:
         """ln K without regard to composition, to start iterations from."""
+
+    def liquid_transport(self, t: Value, p: Value, x: Fractions, keep: Keep) -> Liquid:
+        return Liquid(self.components, t, x, keep)
+
+    def vapor_transport(self, t: Value, p: Value, y: Fractions, compressibility: Value) -> Vapor:
+        return Vapor(self.components, t, p, y, compressibility)
 
     def range_notes(self, t: np.ndarray, p: np.ndarray, x: np.ndarray) -> list[str]:
         """What a profile of liquids asks of the model beyond its range."""

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from colopt.correlations.smooth import (
     GAS_CONSTANT,
     Keep,
@@ -17,7 +19,9 @@ from colopt.correlations.smooth import (
     unchanged,
 )
 from colopt.properties.components import ETHANOL, METHANOL, WATER, Component
-from colopt.properties.mixture import Fractions
+
+#: One entry for each component; an array has the components along its first axis.
+Fractions = Sequence[Value] | np.ndarray
 
 # Teja and Rice's interaction of water with light polar organics, which gives the viscosity its
 # maximum: psi = 1 + a + b x_water**4, fitted to methanol and ethanol at 25 degC.

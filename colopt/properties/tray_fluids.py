@@ -5,7 +5,6 @@ from functools import cached_property
 
 from colopt.correlations.smooth import Keep, Value, exp, soft_max, unchanged
 from colopt.correlations.tray import Loads
-from colopt.properties.gamma_phi import GammaPhi
 from colopt.properties.mixture import Fractions, Mixture
 from colopt.properties.transport import Liquid, Vapor
 
@@ -40,12 +39,12 @@ class TrayFluids:
 
     @cached_property
     def liquid(self) -> Liquid:
-        return Liquid(self.mixture.components, self.temperature, self.x, self.keep)
+        return self.mixture.liquid_transport(self.temperature, self.pressure, self.x, self.keep)
 
     @cached_property
     def vapor(self) -> Vapor:
         state = self.vapor_temperature, self.vapor_pressure, self.y, self.compressibility
-        return Vapor(self.mixture.components, *state)
+        return self.mixture.vapor_transport(*state)
 
     @cached_property
     def loads(self) -> Loads:
@@ -72,7 +71,7 @@ class TrayFluids:
         x_light, x_heavy = self.x[light], self.x[heavy]
         ideal = k_light * k_heavy * (x_light + x_heavy) / (k_light * x_light + k_heavy * x_heavy)
         real = getattr(self.mixture, "real", self.mixture)
-        if not isinstance(real, GammaPhi) or real.activity is None:
+        if not real.has_activity:
             return ideal
         # Activity coefficients flatten the curve: trade a little of one key for the other.
         traded = _SHIFT * x_light * x_heavy / (x_light + x_heavy)

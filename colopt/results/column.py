@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import value
 
+from colopt.case.errors import InfeasibleError
 from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
 from colopt.results import trays
@@ -17,12 +18,26 @@ from colopt.results.notes import efficiency_warnings, property_warnings
 from colopt.results.packed_column import PackedReader
 from colopt.results.reader import Reader
 from colopt.results.result import plain
+from colopt.solvers.diagnosis import too_warm_reflux
 from colopt.solvers.optimise import Trial
+
+
+def _message(data: dict[str, Any], designed: bool) -> str:
+    if designed and not data["trays"]:
+        return "No nearby height, diameter or reflux is better than this design."
+    if designed:
+        return "No neighbouring number of trays or feed tray is better than this design."
+    if broken := sorted({row["name"] for row in data["limits"] if not row["met"]}):
+        return f"The column is solved, but breaks limits: {', '.join(broken)}."
+    return "The column is solved."
 
 
 def describe(plant: Plant, trial: Trial | None) -> dict[str, Any]:
     """The audited result of a solved model. `trial` is None where nothing was optimised."""
     process, layout, block = plant.process, plant.layout, plant.model.column
+    cold = process.column.reflux_temperature
+    if cold is not None and cold > block.condenser.temperature.value + 1e-5:
+        raise InfeasibleError(too_warm_reflux(plant))
     reader = PackedReader(plant) if isinstance(plant, PackedPlant) else Reader(plant)
     tables, names = process.tables, process.mixture.names
     with np.errstate(all="ignore"):
@@ -77,4 +92,6 @@ def describe(plant: Plant, trial: Trial | None) -> dict[str, Any]:
         *efficiency_warnings(plant, sections),
         *(cost_warnings(plant, data["cost"]) if sections else ()),
     ]
-    return data
+    status = "optimal" if process.designing else "solved"
+    unset = dict.fromkeys(("objective", "rounding", "ranking", "grid_change", "scenarios"))
+    return {"status": status, "message": _message(data, process.designing)} | unset | data

@@ -142,7 +142,7 @@ def column_limit_rows(
                 limit_row(
                     limit._replace(value=value(limit.value)),
                     where,
-                    dual_of(duals, id(model.limits[key])),
+                    None if duals is None else duals.get(id(model.limits[key]), 0.0),
                 )
             )
     if duals is not None:

@@ -15,7 +15,7 @@ from pyomo.core import value
 
 from colopt.models.sections import Sections
 from colopt.solvers.nlp.compiled import Compiler, row_groups
-from colopt.solvers.nlp.ipopt import run_ipopt
+from colopt.solvers.nlp.ipopt import GiveUp, Step, run_ipopt
 from colopt.solvers.nlp.program import Elastic, Program
 
 #: Relative to the objective, per unit of a constraint. The cheapest gives way first. A usual
@@ -23,6 +23,7 @@ from colopt.solvers.nlp.program import Elastic, Program
 #: reflux and the feed tray to its needs.
 PRICES = {"usual": 0.1, "limit": 30.0, "user": 100.0, "spec": 300.0}
 FEASIBLE = 1e-7
+BEATEN = "no better"
 _OPTIONS = {
     "option_file_name": "",
     "tol": 1e-8,
@@ -49,6 +50,8 @@ class Soft:
     kind: str
     name: str
     rows: Sequence[Any]
+    #: In a model of several columns, the one that it belongs to, unless that is being searched.
+    owner: str = ""
 
 
 @dataclass
@@ -88,6 +91,22 @@ class Trial:
 
 def _size(*objectives: float) -> float:
     return max(map(abs, objectives)) or 1.0
+
+
+def _beaten_by(rival: Trial, program: Program) -> GiveUp:
+    """True in Newton's last steps, if all that they and the barrier can still gain
+    is too little.
+    """
+
+    def give_up(step: Step) -> bool:
+        closing = step.primal_share > 0.99 and step.regularisation == 0
+        closing = closing and max(step.primal_error, step.dual_error) < 3e-3
+        # Each of some tens of binding limits holds the objective up by the barrier.
+        reach = 100 * step.barrier + 0.1 * (step.primal_error + step.dual_error)
+        excess = step.objective - program.objective_scale * rival.objective
+        return closing and program.present_penalty() < reach < excess
+
+    return give_up
 
 
 def group_by_key(kind: str, constraints: Iterable[Any], prefix: str = "") -> list[Soft]:
@@ -130,9 +149,10 @@ class Optimiser:
         *,
         near: bool,
         held: Iterable[Any] = (),
+        rival: Trial | None = None,
     ) -> Trial:
         """`near` says that the model stands close to its optimum. On failure it is
-        left as it was.
+        left as it was. The solve is given up once it is plain that a feasible `rival` is better.
         """
         size = 1.0 if objective is None else _size(value(objective))
         system = self.compiler.system(row_groups(self.model), objective)
@@ -158,9 +178,14 @@ class Optimiser:
             options["theta_max_fact"] = max(_MOST_VIOLATION, self.row_violation * len(program.rows))
             options["mu_strategy"] = "adaptive" if barrier == 1e-3 else "monotone"
             outcome = run_ipopt(
-                program, options, multipliers=self._recall(program, fresh=barrier > 1e-5)
+                program,
+                options,
+                multipliers=self._recall(program, fresh=barrier > 1e-5),
+                give_up=_beaten_by(rival, program) if rival and rival.feasible else None,
             )
             iterations += outcome.iterations
+            if outcome.termination == "userInterrupt":
+                return Trial(False, BEATEN, iterations=iterations)
             if outcome.converged:
                 break
         else:

@@ -166,7 +166,7 @@ class PackedSearch(Search):
     def run(self) -> Snapshot:
         bench = self.bench
         bench.optimiser.row_violation = 0.02  # a change of height moves every slice at once
-        self.plant.arrange(self.plant.layout, replace(self.plant.hardware, beds=()))
+        bench.arrange(self.plant.layout, replace(self.plant.hardware, beds=()))
         last = [self.explore()]
         bench.move(last[0])
 
@@ -179,7 +179,8 @@ class PackedSearch(Search):
                 )
             return last[0].trial.violation
 
-        self.check = refine(bench, solve, last[0].trial.violation)
+        if self.guess:
+            self.check = refine(bench, solve, last[0].trial.violation)
         best, self.solved = last[0], {}
         exact = self.check.change is not None and bench.feed_error < FEED_TOLERANCE
         if best.trial.feasible:

@@ -1,7 +1,6 @@
 """Move a solved packed column onto another grid, with a close start."""
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
 from pyomo.core import value
 from scipy.interpolate import PchipInterpolator
 
@@ -60,8 +59,7 @@ def regrid(bench: Workbench, counts: dict[int, int]) -> None:
         gap, new = process.gap_of_section(k), counts[k]
         inside = np.clip((np.arange(new) + 0.5) * old / new + 0.5, 1, old)
         places[moved[gap] : moved[gap] + new] = anchors[gap] + inside
-    with PauseGC():  # collections that free nothing would take a third of the time
-        bench.move(source, layout, places=places)
+    bench.move(source, layout, places=places)
     for (k, phase), profile in profiles.items():
         rows = _along_flow(plant, k, phase)
         for row, numbers in zip(
@@ -77,5 +75,4 @@ def regrid(bench: Workbench, counts: dict[int, int]) -> None:
         settle_traces(
             plant.column, [1e-9 if i in keys else 1e-3 for i in range(len(process.mixture.names))]
         )
-    with PauseGC():
-        bench.converger.refit()
+    bench.converger.refit()

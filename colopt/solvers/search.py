@@ -19,6 +19,7 @@ from colopt.models.layout import Hardware, Layout
 from colopt.models.readout import section_fluids
 from colopt.solvers.estimate import Estimate
 from colopt.solvers.hardware import tray_alternatives, utility_alternatives
+from colopt.solvers.optimise import BEATEN
 from colopt.solvers.workbench import Snapshot, Workbench
 
 Progress = Callable[[str], None]
@@ -43,10 +44,13 @@ def _coordinates(layout: Layout) -> np.ndarray:
 
 
 class Search:
-    def __init__(self, bench: Workbench, guess: Estimate, progress: Progress) -> None:
+    def __init__(self, bench: Workbench, guess: Estimate | None, progress: Progress) -> None:
+        """Without a `guess` there is no cold start, so the search stays with what it is given."""
         self.bench, self.plant, self.process = bench, bench.plant, bench.plant.process
         self.guess, self.progress = guess, progress
         self.tried: set[tuple[Hardware, Layout]] = set()
+        #: Hardware that lost by more than a few trays could make up, with the trays that it had.
+        self.outdone: dict[Hardware, int] = {}
         #: Every whole layout that has been solved with the present hardware.
         self.solved: dict[Layout, Snapshot] = {}
         #: Whether more trays had stopped bringing the specifications nearer.
@@ -63,6 +67,8 @@ class Search:
             if trial.feasible
             else "outside the limits"
             if trial.converged
+            else BEATEN
+            if trial.message == BEATEN
             else "no solution"
         )
         self.progress(f"{step}: {self._describe(found)}: {outcome}")
@@ -142,9 +148,9 @@ class Search:
             near = settled or abs(layout.trays / found.layout.trays - 1) < 0.15
             if settled:
                 break
-        self.plant.arrange(self.plant.layout, replace(self.plant.hardware, released=frozenset()))
+        bench.arrange(self.plant.layout, replace(self.plant.hardware, released=frozenset()))
         whole = bench.solve(near=near)
-        if not whole.trial.converged:
+        if not whole.trial.converged and self.guess:
             bench.converger.cold_start(self.plant.layout, self.guess)
             whole = bench.solve(near=False)
         return whole
@@ -165,7 +171,8 @@ class Search:
         tried = {replace(best.hardware, released=frozenset())}
         while hardware := next((h for h in self._alternatives(best) if h not in tried), None):
             tried.add(hardware)
-            if (hardware, best.layout) in self.tried:
+            nearby = abs(self.outdone.get(hardware, -99) - best.layout.trays) <= 3
+            if nearby or (hardware, best.layout) in self.tried:
                 continue
             self.tried.add((hardware, best.layout))
             self.bench.move(best, hardware=hardware)
@@ -177,11 +184,14 @@ class Search:
             found = self._optimise() if shifts else self.bench.solve(near=False)
             self._report("Trying other hardware", found)
             if found.trial.beats(best.trial, 1e-6):
-                best, self.solved = found, {}
+                best, self.solved, self.outdone = found, {}, {}
+            elif found.trial.feasible and best.trial.beats(found.trial, 0.01):
+                self.outdone[hardware] = best.layout.trays
         return best
 
     def _reordered(self, best: Layout, first: int, second: int) -> Layout | None:
         """The smaller stream, a draw if there is one, moved to the far side of the other."""
+        assert self.guess is not None
         places, feeds = list(best.places), self.guess.feeds
         smaller = second >= len(feeds) or feeds[second] < feeds[first]
         mover, other = (second, first) if smaller else (first, second)
@@ -197,6 +207,8 @@ class Search:
 
     def reorder(self, best: Snapshot) -> Snapshot:
         """Stretching keeps attachments in their order, so try each free pair the other way."""
+        if self.guess is None:
+            return best
         free = [k for k, place in enumerate(self.process.places) if place.value is None]
         for first, second in itertools.combinations(free, 2):
             places = best.layout.places
@@ -217,7 +229,7 @@ class Search:
     def _solve_whole(self, source: Snapshot, layout: Layout) -> Snapshot:
         if layout not in self.solved:
             self.bench.move(source, layout)
-            self.solved[layout] = self.bench.solve()
+            self.solved[layout] = self.bench.solve(rival=source.trial)
             self._report("Whole trays", self.solved[layout])
         return self.solved[layout]
 

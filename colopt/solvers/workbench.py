@@ -1,10 +1,11 @@
 """A column model that can be solved, saved, and moved to another layout with a warm start."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Objective, Var
+from pyomo.core import Block, Constraint, Objective, Var
 
 from colopt.case.errors import InputError
 from colopt.models.layout import Hardware, Layout
@@ -23,7 +24,8 @@ class Snapshot:
     layout: Layout
     hardware: Hardware
     trial: Trial
-    trays: np.ndarray
+    #: The trays' values, of each plant that shares the layout.
+    trays: list[np.ndarray]
     others: list[tuple[Any, float]]
     multipliers: dict[object, float]
 
@@ -31,6 +33,8 @@ class Snapshot:
 class Workbench:
     def __init__(self, plant: Plant, converger: type[Converger] = Converger) -> None:
         self.plant, self.model = plant, plant.model
+        #: Those that are given the same layout and hardware.
+        self.twins = [plant]
         compiler = Compiler()
         self.converger, self.optimiser = (
             converger(plant, compiler),
@@ -88,29 +92,35 @@ class Workbench:
         return named and self.plant.process.allows(layout) and self.plant.keeps_grid(layout)
 
     def _softs(self) -> list[Soft]:
-        plant, model = self.plant, self.model
-        softs = group_by_key("spec", [model.specs]) + group_by_key("limit", [model.limits])
-        softs += [Soft("user", row.name, [row]) for row in self._user_rows]
-        if plant.sections and plant.process.sizes_trays:
-            softs += geometry_softs(plant.sections, (tray.rating for tray in plant.column.trays))
-        return softs
+        return softs_of(self.plant) + [Soft("user", row.name, [row]) for row in self._user_rows]
 
-    def solve(self, *, near: bool = True, feed_tolerance: float = 1e-4) -> Snapshot:
+    def _scales(self) -> dict[int, float]:
+        return self._user_scales | self.plant.scales()
+
+    def _refresh_feeds(self) -> float:
+        return max(plant.column.refresh_feeds() for plant in self.twins)
+
+    def arrange(self, layout: Layout, hardware: Hardware) -> None:
+        for plant in self.twins:
+            plant.arrange(layout, hardware)
+
+    def solve(
+        self, *, near: bool = True, feed_tolerance: float = 1e-4, rival: Trial | None = None
+    ) -> Snapshot:
         """Optimise the model as it is arranged."""
         plant = self.plant
         for _ in range(12):
-            scales = self._user_scales | plant.scales()
-            trial = self.optimiser.solve(self.objective, scales, self._softs(), near=near)
+            trial = self.optimiser.solve(
+                self.objective, self._scales(), self._softs(), near=near, rival=rival
+            )
             if not trial.converged:
                 break
             # A range that has to be left is dropped, so that the answer is a pure optimum of cost.
-            if left := {
-                soft.name for soft, _ in trial.broken if soft.kind == "usual" and trial.feasible
-            }:
-                plant.arrange(
-                    plant.layout, replace(plant.hardware, released=plant.hardware.released | left)
-                )
-            self.feed_error = plant.column.refresh_feeds()
+            usual = {s.name for s, _ in trial.broken if s.kind == "usual" and not s.owner}
+            if left := usual if trial.feasible else set():
+                released = plant.hardware.released | left
+                self.arrange(plant.layout, replace(plant.hardware, released=released))
+            self.feed_error = self._refresh_feeds()
             if self.feed_error < feed_tolerance and not left:
                 break
             near = True
@@ -120,21 +130,14 @@ class Workbench:
         return self.solve(feed_tolerance=FEED_TOLERANCE)
 
     def snapshot(self, trial: Trial) -> Snapshot:
-        plant, column = self.plant, self.plant.column
-        trays = np.array(
-            [[v.value for v in plant.state_of(tray)] for tray in column.trays], dtype=float
-        )
-        others = [(v, v.value) for v in self._outside_trays(self.model)]
-        return Snapshot(
-            plant.layout, plant.hardware, trial, trays, others, self.optimiser.multipliers
-        )
-
-    def _outside_trays(self, block: Any) -> list[Any]:
-        found = list(block.component_data_objects(Var, descend_into=False))
-        for child in block.component_objects(block.ctype, descend_into=False):
-            if child is not self.model.column.tray:
-                found += [v for member in child.values() for v in self._outside_trays(member)]
-        return found
+        trays = [
+            np.array([[v.value for v in p.state_of(tray)] for tray in p.column.trays], dtype=float)
+            for p in self.twins
+        ]
+        skipped = [plant.model.column.tray for plant in self.twins]
+        others = [(v, v.value) for v in outside(self.optimiser.model, skipped, Var)]
+        layout, hardware = self.plant.layout, self.plant.hardware
+        return Snapshot(layout, hardware, trial, trays, others, self.optimiser.multipliers)
 
     def move(
         self,
@@ -145,38 +148,57 @@ class Workbench:
         places: np.ndarray | None = None,
     ) -> None:
         """Arrange the model, with values and multipliers taken from the like places in `source`."""
-        plant, layout = self.plant, layout or source.layout
+        layout = layout or source.layout
         for variable, number in source.others:
             if not variable.fixed:
                 variable.set_value(number, skip_validation=True)
-        plant.arrange(layout, hardware or source.hardware)
+        self.arrange(layout, hardware or source.hardware)
         places = (layout.matching_trays(source.layout) if places is None else places) - 1
-        below = np.minimum(places.astype(int), len(source.trays) - 1)
-        above, share = np.minimum(below + 1, len(source.trays) - 1), (places - below)[:, None]
+        below = np.minimum(places.astype(int), source.layout.trays - 1)
+        above, share = np.minimum(below + 1, source.layout.trays - 1), (places - below)[:, None]
         # Flows jump at an attachment, so never blend across the edge of a section.
-        old = np.array(plant.process.sections(source.layout))
-        new = np.array(plant.column.section_of)
+        old = np.array(self.plant.process.sections(source.layout))
+        new = np.array(self.plant.column.section_of)
         share[:, 0] = np.where(old[below] == old[above], share[:, 0], old[above] == new)
-        values = (1 - share) * source.trays[below] + share * source.trays[above]
+        nearest = (np.where(share[:, 0] > 0.5, above, below) + 1).tolist()
         multipliers = dict(source.multipliers)
-        nearest = np.where(share[:, 0] > 0.5, above, below) + 1
-        for tray, row, like in zip(
-            plant.column.trays, values.tolist(), nearest.tolist(), strict=True
-        ):
-            for variable, number in zip(plant.state_of(tray), row, strict=True):
-                if not variable.fixed:
-                    variable.set_value(number, skip_validation=True)
-            if like != tray.index():
-                for own, other in zip(
-                    _constraints(tray), _constraints(self.model.column.tray[like]), strict=True
-                ):
-                    multipliers |= {
-                        id(r): source.multipliers.get(id(other[k]), 0.0)
-                        for k, r in own.items()
-                        if k in other
-                    }
+        for plant, known in zip(self.twins, source.trays, strict=True):
+            values = ((1 - share) * known[below] + share * known[above]).tolist()
+            for tray, row, like in zip(plant.column.trays, values, nearest, strict=True):
+                for variable, number in zip(plant.state_of(tray), row, strict=True):
+                    if not variable.fixed:
+                        variable.set_value(number, skip_validation=True)
+                if like != tray.index():
+                    model = plant.model.column.tray[like]
+                    multipliers |= _borrowed(tray, model, source.multipliers)
         self.optimiser.multipliers = multipliers
-        plant.column.refresh_feeds()
+        self._refresh_feeds()
+
+
+def softs_of(plant: Plant) -> list[Soft]:
+    model = plant.model
+    softs = group_by_key("spec", [model.specs]) + group_by_key("limit", [model.limits])
+    if plant.sections and plant.process.sizes_trays:
+        softs += geometry_softs(plant.sections, (tray.rating for tray in plant.column.trays))
+    return softs
+
+
+def outside(block: Any, skipped: Sequence[Any], kind: Any) -> list[Any]:
+    """A block's components of one kind, but for those under the `skipped` blocks."""
+    found = list(block.component_data_objects(kind, descend_into=False))
+    for child in block.component_objects(Block, descend_into=False):
+        if not any(child is other for other in skipped):
+            found += [v for member in child.values() for v in outside(member, skipped, kind)]
+    return found
+
+
+def _borrowed(tray: Any, like: Any, multipliers: dict[object, float]) -> dict[object, float]:
+    return {
+        id(row): multipliers.get(id(other[key]), 0.0)
+        for own, other in zip(_constraints(tray), _constraints(like), strict=True)
+        for key, row in own.items()
+        if key in other
+    }
 
 
 def _constraints(tray: Any) -> list[Any]:

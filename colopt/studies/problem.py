@@ -8,10 +8,10 @@ from colopt.case.case import Case, choices_of, tables_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError
 from colopt.case.internals import SECTION_SETTINGS
 from colopt.models import freedom
-from colopt.models.packed_plant import PackedPlant
-from colopt.models.packed_process import PackedProcess
+from colopt.models.packed_process import PackedProcess, process_kind
 from colopt.models.plant import Plant
 from colopt.models.process import Process, make_process
+from colopt.models.twins import make_plant
 from colopt.results.column import describe
 from colopt.results.result import Result, failure
 from colopt.solvers import diagnosis, screening
@@ -19,6 +19,7 @@ from colopt.solvers.branches import settle_branch
 from colopt.solvers.converge import Converger
 from colopt.solvers.estimate import estimate, starting_pressure, typical_efficiency
 from colopt.solvers.hardware import starting_hardware
+from colopt.solvers.nlp.compiled import without_collections
 from colopt.solvers.optimise import Trial
 from colopt.solvers.packed_search import GridCheck, PackedSearch, refine
 from colopt.solvers.packed_start import PackedConverger, first_packed_layout
@@ -36,10 +37,13 @@ def prepare(case: Case, mode: str | None) -> Process:
     if mode not in (None, "simulate", "design"):
         raise InputError(f'mode: {mode!r} is not known. Use "simulate" or "design".')
     tables = tables_of(case)
-    kind = PackedProcess if tables.internals and tables.internals.has_packing else Process
-    process = make_process(tables, designing=mode == "design", kind=kind)
+    process = make_process(tables, designing=mode == "design", kind=process_kind(tables))
+    return screened(process, choose_mode=mode is None)
+
+
+def screened(process: Process, *, choose_mode: bool = False) -> Process:
     screening.check_pressure(process)
-    if mode is None and not freedom.is_fully_specified(process):
+    if choose_mode and not freedom.is_fully_specified(process):
         process = replace(process, designing=True)
     freedom.check_freedom(process)
     screening.check_material_balance(process)
@@ -61,16 +65,16 @@ class Problem:
     Add constraints or an objective to `model`, then call `solve`.
     """
 
+    @without_collections
     def __init__(self, case: Case, process: Process) -> None:
         self._case, self._process = case, process
         self._guess = estimate(process, starting_pressure(process))
         converger: type[Converger]
         if isinstance(process, PackedProcess):
             layout, converger = first_packed_layout(process, self._guess), PackedConverger
-            self._plant: Plant = PackedPlant(process, self._guess.keys)
         else:
             layout, converger = first_layout(process, self._guess), Converger
-            self._plant = Plant(process, self._guess.keys)
+        self._plant = make_plant(process, self._guess.keys)
         plant, self._packed, self._grid = self._plant, converger is PackedConverger, GridCheck()
         if process.internals:
             plant.hardware = starting_hardware(process.internals)
@@ -85,6 +89,7 @@ class Problem:
         self._bench.mark_own_components()
         self.model: Any = plant.model
 
+    @without_collections
     def solve(self, *, progress: Progress | None = None) -> Result:
         """Solve, and leave the answer in `model`. `progress` is called with a line
         for each step.
@@ -188,40 +193,21 @@ class Problem:
             )
 
     def _describe(self, trial: Trial | None) -> dict[str, Any]:
-        process, plant = self._process, self._plant
-        cold = process.column.reflux_temperature
-        if cold is not None and cold > self.model.column.condenser.temperature.value + 1e-5:
-            raise InfeasibleError(diagnosis.too_warm_reflux(plant))
-        if plant.sections and not process.designing:
-            plant.arrange(
-                plant.layout, replace(plant.hardware, utilities=plant.cheapest_utilities())
-            )
+        plant = self._plant
+        if plant.sections and not plant.process.designing:
+            utilities = plant.cheapest_utilities()
+            if utilities != plant.hardware.utilities:
+                plant.arrange(plant.layout, replace(plant.hardware, utilities=utilities))
         data = describe(plant, trial)
-        broken = sorted({row["name"] for row in data["limits"] if not row["met"]})
-        if self._packed:
-            data |= {
-                "grid_change": self._grid.change,
-                "warnings": self._grid.warnings + data["warnings"],
-            }
-        if process.designing and not data["trays"]:
-            message = "No nearby height, diameter or reflux is better than this design."
-        elif process.designing:
-            message = "No neighbouring number of trays or feed tray is better than this design."
-        else:
-            message = (
-                f"The column is solved, but breaks limits: {', '.join(broken)}."
-                if broken
-                else "The column is solved."
-            )
-        objective = trial.objective if trial and self._bench.objective is not None else None
-        return {
-            "status": "optimal" if process.designing else "solved",
-            "message": message,
-            "objective": objective,
-            "rounding": None,
-            "ranking": None,
-            "grid_change": None,
-        } | data
+        return data | {
+            "objective": trial.objective if trial and self._bench.objective is not None else None,
+            "grid_change": self._grid.change,
+            "warnings": self._grid.warnings + data["warnings"],
+        }
+
+
+def plant_of(problem: Problem) -> Plant:
+    return problem._plant
 
 
 def build(case: Case, mode: str | None = None) -> Problem:

@@ -323,3 +323,12 @@ def test_generated_simulation(seed):
 def test_generated_design(seed):
     status, _, message = robustness.run("design", seed)
     assert status == "optimal", message
+
+
+def test_a_simulation_reports_on_its_height():
+    limits = {"height": 5.0, "slenderness": 30}
+    result = solved(colopt.simulate(benzene_toluene(internals={"diameter": 1.2}, limits=limits)))
+    assert {row.name: row.met for row in result.limits if row.where == "column"} == {
+        "height": False,
+        "slenderness": True,
+    }

@@ -2,18 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, value
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core import Block, Constraint, value
 
 from colopt.case.errors import InputError
 from colopt.solvers.nlp.shape import Repeated, Shape, nonzeros, shape_of
 from colopt.solvers.nlp.tape import Tape, record
 
 _LARGEST_GROUP = 300
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    with PauseGC():
+        yield
+
+
+#: A decorator. Building expressions sets off collections that free nothing, at a third of the time.
+without_collections = _collector_paused()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +53,32 @@ def _translate(owners: Sequence[Any]) -> Element:
     return Element(owners, [o.expr for o in owners], bounds, tape, shape_of(tape.operations))
 
 
+def members(component: Any) -> Iterable[Any]:
+    """As its `values()`, which spends most of its time on the order of the index."""
+    return component.values() if component.is_reference() else component._data.values()
+
+
 def rows_of(block: Any) -> list[Any]:
-    return list(block.component_data_objects(Constraint, active=True, descend_into=False))
+    containers = block.component_map(Constraint, active=True).values()
+    return [row for container in containers for row in members(container) if row.active]
+
+
+def _active_blocks(block: Any) -> Iterator[Any]:
+    if block.is_indexed():
+        for member in block.values():
+            yield from _active_blocks(member)
+    elif block.active:
+        yield block
+        for child in block.component_map(Block, active=True).values():
+            yield from _active_blocks(child)
 
 
 def row_groups(model: Any) -> Iterator[list[Any]]:
     """The active constraints, in the groups that are likely to repeat: blocks, or single rows."""
-    for block in model.block_data_objects(active=True, descend_into=True):
-        rows = rows_of(block)
+    seen: set[int] = set()  # a reference shows a row a second time
+    for block in _active_blocks(model):
+        rows = [row for row in rows_of(block) if id(row) not in seen]
+        seen.update(map(id, rows))
         if block is model or len(rows) > _LARGEST_GROUP:
             yield from ([row] for row in rows)
         else:

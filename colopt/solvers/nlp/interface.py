@@ -13,7 +13,7 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from colopt.case.errors import InputError
-from colopt.solvers.nlp.compiled import Compiler, row_groups
+from colopt.solvers.nlp.compiled import Compiler, row_groups, without_collections
 from colopt.solvers.nlp.ipopt import Multipliers, Outcome, run_ipopt
 from colopt.solvers.nlp.program import Program, suffix_values
 
@@ -85,6 +85,7 @@ def _attach_solution(results: Any, program: Program, outcome: Outcome) -> None:
     results._smap = symbols
 
 
+@without_collections
 def solve_model(
     compiler: Compiler,
     model: Any,

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,23 @@ _TERMINATION = {
 }
 
 Multipliers = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+class Step(NamedTuple):
+    """What IPOPT tells of an iteration."""
+
+    objective: float
+    primal_error: float
+    dual_error: float
+    barrier: float
+    length: float
+    regularisation: float
+    dual_share: float
+    primal_share: float
+    trials: float
+
+
+GiveUp = Callable[[Step], bool]
 
 
 @dataclass(frozen=True)
@@ -64,7 +81,8 @@ def _cyipopt() -> Any:
 class _Callbacks:
     """What cyipopt calls: the program, with a guard on derivatives and a way to stop."""
 
-    def __init__(self, program: Program, time_limit: float | None) -> None:
+    def __init__(self, program: Program, time_limit: float | None, give_up: GiveUp | None) -> None:
+        self._give_up = give_up
         self.objective, self.constraints = program.objective, program.constraints
         self.jacobianstructure = program.jacobianstructure
         self.hessianstructure = program.hessianstructure
@@ -89,7 +107,8 @@ class _Callbacks:
     def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
         self.iterations = iteration
         self.timed_out = time.monotonic() > self._deadline
-        return not (self.interrupted or self.timed_out)
+        hopeless = mode == 0 and iteration > 0 and self._give_up and self._give_up(Step(*progress))
+        return not (self.interrupted or self.timed_out or hopeless)
 
 
 @contextmanager
@@ -139,13 +158,14 @@ def run_ipopt(
     *,
     multipliers: Multipliers | None = None,
     time_limit: float | None = None,
+    give_up: GiveUp | None = None,
 ) -> Outcome:
     """Solve from the program's start. Nothing is written to the model."""
     size, rows = len(program.start), len(program.rows)
     if size == 0:
         empty = np.zeros(0)
         return Outcome("optimal", "There are no free variables.", empty, (empty,) * 3, 0)
-    callbacks = _Callbacks(program, time_limit)
+    callbacks = _Callbacks(program, time_limit, give_up)
     problem = _cyipopt().Problem(
         size, rows, callbacks, program.lower, program.upper, program.row_lower, program.row_upper
     )

@@ -27,12 +27,14 @@ class Equations:
     """The equality rows of a program. Variables are scaled so that a step of 1 is a large one.
 
     `logarithms` are variables whose exponentials are fractions; small ones may move freely.
+    Without `trust_zeros` so may those that start at zero, since nothing shows their size.
     """
 
-    def __init__(self, program: Program, logarithms: set[int]) -> None:
+    def __init__(self, program: Program, logarithms: set[int], *, trust_zeros: bool = True) -> None:
         self.program = program
         self._rows = np.flatnonzero(program.row_lower == program.row_upper)
         self._size = len(program.start)
+        self._matters = np.where(trust_zeros | (program.start != 0), 1.0, 1e-9)
         self.is_square = len(self._rows) == self._size
         rows, columns = program.jacobianstructure()
         self._row_of = np.full(len(program.rows), -1)
@@ -65,7 +67,7 @@ class Equations:
 
     def _weights(self, x: np.ndarray) -> np.ndarray:
         """How much a unit change of each variable matters."""
-        return np.where(self._is_fraction, np.exp(0.25 * np.clip(x, -20, 0)), 1.0)
+        return np.where(self._is_fraction, np.exp(0.25 * np.clip(x, -20, 0)), self._matters)
 
     def _moved(self, x: np.ndarray, step: np.ndarray) -> np.ndarray:
         lower, upper = self.program.lower, self.program.upper
@@ -79,6 +81,7 @@ class Equations:
         *,
         tolerance: float = TOLERANCE,
         iterations: int = 40,
+        longest: float = 2.0,
     ) -> Attempt:
         """Damped so that each step shortens the next (Deuflhard), which ignores the
         rows' scales.
@@ -94,7 +97,7 @@ class Equations:
             if not np.isfinite(step).all():
                 break
             length = np.linalg.norm(weights * step)
-            damping = min(1.0, 4 * damping, 2 / np.abs(weights * step).max())
+            damping = min(1.0, 4 * damping, longest / np.abs(weights * step).max())
             while damping > 1e-4:
                 trial = self._moved(x, damping * step)
                 after = self.residual(trial) - offset

@@ -177,6 +177,10 @@ class Program:
         """The objective as the model states it: unscaled, and without the price of slacks."""
         return float(self._row_values(x)[self._objective_row]) if self._objective_row >= 0 else 0.0
 
+    def present_penalty(self) -> float:
+        """The price of the slacks at the last point that was evaluated."""
+        return 0.0 if self._at is None else float(self.prices @ self._at[len(self.variables) :])
+
     def violations(self, x: np.ndarray) -> np.ndarray:
         """How far each row lies outside its bounds when slacks are not counted."""
         values = self._row_values(x)[self._kept] * self.row_scale

@@ -5,7 +5,7 @@ one compiled and differentiated function.
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,10 +84,17 @@ def _untranslatable(node: Any, owner: Any) -> InputError:
     )
 
 
-def record(expressions: Sequence[Any], owners: Sequence[Any], *, skip_named: bool = False) -> Tape:
+def record(
+    expressions: Sequence[Any],
+    owners: Sequence[Any],
+    *,
+    skip_named: bool = False,
+    definitions: Mapping[int, Any] | None = None,
+) -> Tape:
     """Record expressions on one tape; `owners` are the components named in an error.
 
     With `skip_named`, named expressions read as zero, which leaves the variables written outright.
+    `definitions` are expressions to read in place of some variables, by their ids.
     """
     operations: list[Operation] = []
     leaves: dict[str, list[Any]] = {"variable": [], "parameter": [], "constant": []}
@@ -111,6 +118,9 @@ def record(expressions: Sequence[Any], owners: Sequence[Any], *, skip_named: boo
             left, right = node.args
             operation = (kind, visit(left), visit(right))
         elif kind == "variable" or kind == "parameter":
+            if definitions and id(node) in definitions:
+                position[id(node)] = inner = visit(definitions[id(node)])
+                return inner
             leaves[kind].append(node)
             operation = (kind,)
         elif kind == "named":
@@ -139,6 +149,7 @@ def record(expressions: Sequence[Any], owners: Sequence[Any], *, skip_named: boo
             outputs.append(visit(expression))
     finally:
         sys.setrecursionlimit(limit)
+        position.clear()  # `visit` refers to itself, and so would keep this until a collection
     operations.append(("outputs", *outputs))
     return Tape(
         tuple(operations), leaves["variable"], leaves["parameter"], leaves["constant"], named

@@ -1,0 +1,291 @@
+"""The model that `colopt design` solves, living inside an IDAES unit.
+
+That model is in bare SI numbers. The unit has a variable with Pyomo units for each quantity that a
+user may fix, and an equation that ties the two.
+"""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import Any as AnyIndex
+from pyomo.core import Block, Constraint, Var
+from pyomo.core.base.param import ScalarParam
+from pyomo.environ import units
+
+from colopt.case.case import Case, tables_of
+from colopt.case.column import BOTTOM
+from colopt.case.errors import InputError
+from colopt.case.fields import OPEN, Setting
+from colopt.case.specs import spec_keys
+from colopt.flowsheets.ports import LEAST_FRACTION
+from colopt.models.feeds import FeedStream
+from colopt.models.layout import Hardware, Layout
+from colopt.models.packed_process import TOP, PackedProcess, process_kind
+from colopt.models.process import USUAL_MOST_TRAYS, Process
+from colopt.models.stage import write
+from colopt.models.twins import make_plant, size_names
+from colopt.properties.mixture import Mixture
+from colopt.properties.tray_fluids import Keys
+from colopt.solvers.estimate import Estimate
+from colopt.solvers.hardware import starting_hardware
+from colopt.solvers.packed_start import first_packed_layout
+from colopt.solvers.start import first_layout
+
+#: The unit's variables that run over the sections: each with the model's name for it, and its unit.
+SIZES = {
+    "section_diameter": ("diameter", units.m),
+    "spacing": ("spacing", units.m),
+    "weir_height": ("weir_height", units.m),
+    "downcomer_fraction": ("downcomer_fraction", units.dimensionless),
+    "hole_fraction": ("hole_fraction", units.dimensionless),
+    "weir_opening": ("weir_opening", units.dimensionless),
+    "packed_height": ("height", units.m),
+}
+_OPERATION = {
+    "top_pressure": units.Pa,
+    "reflux_ratio": units.dimensionless,
+    "boilup_ratio": units.dimensionless,
+    "condenser_duty": units.W,
+    "reboiler_duty": units.W,
+}
+#: A size holds this until it is given or sized. No one would choose the number.
+UNSIZED = 0.123456789
+
+
+class _Shape(ScalarParam):
+    """The whole numbers of a column, as text. Loading a saved one rebuilds the column to match."""
+
+    hosted: "Hosted | None" = None
+
+    def set_value(self, text: Any, *index: Any) -> None:
+        super().set_value(text, *index)
+        if self.hosted and text != self.hosted.shape():
+            self.hosted.take_shape(text)
+
+
+def process_on(
+    case: Case, mixture: Mixture, feeds: Sequence[tuple[Any, ...]], *, designing: bool
+) -> Process:
+    """A case with a flowsheet's thermodynamics. Each feed is its flow, fractions,
+    state and parts.
+    """
+    tables = tables_of(case)
+    assert tables.column is not None
+    streams = [
+        FeedStream(given.name or "feed", given, mixture, z, Setting(flow, flow), *known)
+        for given, (flow, z, *known) in zip(tables.feeds, feeds, strict=True)
+    ]
+    return process_kind(tables)(tables, tables.column, mixture, "", streams, designing, [])
+
+
+class Hosted:
+    def __init__(self, unit: Any, case: Case, mixture: Mixture) -> None:
+        self.unit, self.case, self.mixture = unit, case, mixture
+        #: Whether the limits hold as constraints, and whether given tray numbers are only a start.
+        self.optimising = self.free_trays = False
+        self.started = False
+        self.dropped: list[str] = []
+        self.followers: list[Any] = []
+        self.process = process = self._stand_in()
+        self._ranges = process.tray_range, process.places
+        unit.shape = _Shape(within=AnyIndex, mutable=True, initialize="")
+        unit.core = Block(doc="The column in bare SI numbers")
+        self.plant = plant = make_plant(process, Keys(0, 1), unit.core)
+        unit.core.del_component("objective")
+        unit.core.del_component("scaling_factor")
+        unit.core.column.top_pressure.unfix()
+        unit.core.column.top_pressure.bounds = (None, None)
+        self._build_variables()
+        plant.on_arrange = self._link
+        self._arrange_first()
+        plant.impose_specs()
+        self._link()
+        unit.shape.hosted = self
+
+    def _stand_in(self) -> Process:
+        """The feeds are not known yet, so nothing in the equations may depend on them."""
+        tables, count = tables_of(self.case), len(self.mixture.names)
+        feeds = [(1.0, np.full(count, 1 / count))] * len(tables.feeds)
+        process = process_on(self.case, self.mixture, feeds, designing=bool(tables.internals))
+        process.least_fraction = LEAST_FRACTION
+        if process.total_reflux:
+            raise InputError("specs.reflux_ratio: total reflux has no products. Give a number.")
+        last = process.column.trays.value
+        lowest = [
+            feed.tray in (BOTTOM, Setting(last, last) if last else BOTTOM) for feed in tables.feeds
+        ]
+        for absent, fed, end, place in (
+            (not process.has_condenser, TOP in (f.tray for f in tables.feeds), "condenser", "top"),
+            (not process.has_reboiler, any(lowest), "reboiler", "bottom"),
+        ):
+            if absent and not fed:
+                raise InputError(f'feed_trays: with no {end}, one feed must enter at "{place}".')
+        vars(process).update(flow_scale=1.0, vapor_shares=list(map(float, lowest)), boils=True)
+        return process
+
+    def _arrange_first(self) -> None:
+        process, plant = self.process, self.plant
+        flows, even = np.ones(len(process.feeds)), process.feeds[0].z
+        guess = Estimate(1e5, flows, np.zeros(0), even, even, Keys(0, None), 6.0)
+        packed = isinstance(process, PackedProcess)
+        layout = (first_packed_layout if packed else first_layout)(process, guess)  # type: ignore[arg-type]
+        for k, place in enumerate(() if packed else process.places):
+            if (place.low or 1) > layout.trays:
+                raise InputError(
+                    f"{process.place_fields[k]}: {place.low:.0f} is below the lowest tray, "
+                    f"{layout.trays}. Trays count from 1 at the top."
+                )
+        hardware = starting_hardware(process.internals) if process.internals else Hardware()
+        exchangers = process.has_condenser + process.has_reboiler + len(process.tables.heaters)
+        beds = tuple((k, 1) for k in process.fills) if isinstance(process, PackedProcess) else ()
+        plant.arrange(layout, replace(hardware, utilities=(0,) * exchangers, beds=beds))
+
+    def _build_variables(self) -> None:
+        unit, process, block = self.unit, self.process, self.plant.model.column
+        absent = ["condenser_duty"] * (not process.has_condenser)
+        absent += ["reboiler_duty"] * (not process.has_reboiler)
+        self.operation = {}
+        for name, own in _OPERATION.items():
+            if (inner := block.component(name)) is not None and name not in absent:
+                unit.add_component(name, Var(initialize=inner.value, units=own, doc=inner.doc))
+                self.operation[name] = unit.component(name)
+        given = process.column.pressure
+        if unit.config.top_pressure is not None and given.value:
+            unit.top_pressure.fix(given.value)
+        elif given.value is None:
+            unit.top_pressure.bounds = (given.low, given.high)
+        if process.internals:
+            unit.diameter = Var(initialize=UNSIZED, units=units.m, doc="Of the widest section")
+            for name, (_, own) in SIZES.items():
+                sections = range(len(process.places) + 1)
+                unit.add_component(name, Var(sections, initialize=UNSIZED, units=own))
+                unit.component(name).fix()
+            unit.diameter.fix()
+        unit.links = Constraint(AnyIndex, doc="Between the unit's variables and its model's")
+        self._linked: dict[str, Any] = {}
+        self._extras: dict[str, Any] = {}
+
+    def _tie(self, name: str) -> Any:
+        outer, inner = self._linked[name]
+        return outer == (inner + self._extras.get(name, 0.0)) * outer.get_units()
+
+    def add_to_duty(self, name: str, watts: Any) -> None:
+        self._extras[name] = watts
+        self.unit.links[name] = self._tie(name)
+
+    def sizes(self) -> Iterator[tuple[int, str, Any, Any]]:
+        """Each size in use: its section, its name in a case, and the unit's and
+        model's variable.
+        """
+        sections, names = self.plant.sections, {own: name for name, (own, _) in SIZES.items()}
+        for k in range(sections.count if sections else 0):
+            assert sections is not None
+            for name in size_names(self.plant, k):
+                inner = sections.variable(k, name)
+                widest = inner is self.plant.model.column.diameter
+                outer = self.unit.diameter if widest else self.unit.component(names[name])[k]
+                yield k, name, outer, inner
+
+    def _link(self) -> None:
+        unit, plant = self.unit, self.plant
+        pairs = {
+            name: (outer, plant.model.column.component(name))
+            for name, outer in self.operation.items()
+        }
+        for k, name, outer, inner in self.sizes():
+            assert plant.sections is not None
+            low, high = plant.sections.given_range(k, name)
+            if outer.value == UNSIZED and low == high:
+                outer.set_value(low)
+            elif outer.value == UNSIZED and self.optimising:
+                outer.unfix()
+                outer.bounds = (low, high)
+            inner.unfix()
+            inner.bounds = (None, None)
+            if not outer.fixed:
+                outer.set_value(inner.value, skip_validation=True)
+            pairs[outer.getname()] = outer, inner
+        if pairs.keys() != self._linked.keys():
+            self._linked = pairs
+            write(unit.links, {name: self._tie(name) for name in pairs})
+        if not self.optimising:
+            for row in self._inequalities():
+                row.deactivate()
+        for follower in self.followers:
+            follower.follow_layout()
+        unit.shape.set_value(self.shape())
+
+    def _inequalities(self) -> list[Any]:
+        return [
+            row for row in self.plant.model.component_data_objects(Constraint) if not row.equality
+        ]
+
+    def show_values(self) -> None:
+        """Give the unit's variables the model's values, unless the user has fixed them."""
+        for outer, inner in self._linked.values():
+            if not outer.fixed or outer.value == UNSIZED:
+                outer.set_value(inner.value, skip_validation=True)
+
+    def set_mode(self, *, optimising: bool, free_trays: bool = False) -> None:
+        process, (trays, places) = self.process, self._ranges
+        self.optimising, self.free_trays = optimising, free_trays
+        if free_trays and not isinstance(process, PackedProcess):
+            movable = len(process.feeds) + len(process.tables.draws)
+            ends = [TOP] * (not process.has_condenser) + [BOTTOM] * (not process.has_reboiler)
+            at_foot = Setting(*trays) if not process.has_reboiler else None
+            places = [BOTTOM if place == at_foot else place for place in places]
+            places = [p if p in ends or k >= movable else OPEN for k, p in enumerate(places)]
+            trays = (1, USUAL_MOST_TRAYS)
+        vars(process).update(tray_range=trays, places=places)
+        for row in self._inequalities() if optimising else ():
+            row.activate()
+
+    def drop_specs(self, paths: Sequence[str]) -> None:
+        kept = [spec for spec in tables_of(self.case).specs if spec.path not in paths]
+        self.case = self.case.with_values({"specs": spec_keys(kept)})
+        self.dropped = sorted({*self.dropped, *paths})
+        for path in self.plant.spec_scales.keys() & paths:
+            del self.plant.spec_scales[path], self.plant.model.specs[path]
+        self.unit.shape.set_value(self.shape())
+
+    def take_feeds_from(self, shares: Sequence[float], boils: bool) -> None:
+        """The two facts about the feeds that choose between equations."""
+        process = self.process
+        gases = [float(share >= 0.5 and not process.has_reboiler) for share in shares]
+        if (gases, boils) != (process.vapor_shares, vars(process)["boils"]):
+            vars(process).update(vapor_shares=gases, boils=boils)
+            self.plant.column.forget_links()
+
+    def shape(self) -> str:
+        plant, process = self.plant, self.process
+        hardware = asdict(plant.hardware) | {"released": sorted(plant.hardware.released)}
+        return json.dumps(
+            {
+                "layout": [plant.layout.trays, plant.layout.places],
+                "hardware": hardware,
+                "keys": [plant.keys.light, plant.keys.heavy],
+                "feeds": [process.vapor_shares, vars(process)["boils"]],
+                "mode": [self.optimising, self.free_trays, self.started],
+                "dropped": self.dropped,
+            },
+            default=int,
+        )
+
+    def take_shape(self, text: str) -> None:
+        shape, plant = json.loads(text), self.plant
+        optimising, free_trays, self.started = shape["mode"]
+        self.set_mode(optimising=optimising, free_trays=free_trays)
+        self.drop_specs(shape["dropped"])
+        self.take_feeds_from(*shape["feeds"])
+        plant.keys, saved = Keys(*shape["keys"]), shape["hardware"]
+        hardware = Hardware(
+            tuple(saved["passes"]),
+            saved["widest"],
+            tuple(saved["utilities"]),
+            tuple((k, count) for k, count in saved["beds"]),
+            frozenset(saved["released"]),
+        )
+        plant.arrange(Layout(shape["layout"][0], tuple(shape["layout"][1])), hardware)

@@ -1,0 +1,80 @@
+"""Choose the trays of several columns together with a flowsheet's continuous variables."""
+
+from collections.abc import Callable
+from itertools import cycle
+from typing import Any
+
+from pyomo.core import Block
+
+from colopt.case.errors import InfeasibleError, InputError, SolverError
+from colopt.flowsheets.column import ColumnData
+from colopt.results.result import Result
+from colopt.solvers.nlp.compiled import Compiler, without_collections
+from colopt.solvers.nlp.interface import only_objective
+from colopt.solvers.optimise import Optimiser
+from colopt.solvers.shared import SharedBench
+
+_MOST_ROUNDS = 6
+
+
+def _check(columns: dict[str, Any], objective: Any) -> None:
+    if objective is None:
+        raise InputError(
+            "model: it has no active objective. Add one, such as the costing block's "
+            "total_annual_cost."
+        )
+    if not columns:
+        raise InputError('model: it has no Column. Solve it with SolverFactory("colopt.ipopt").')
+    for name, unit in columns.items():
+        internals = unit.hosted.process.internals
+        if not unit.hosted.started:
+            raise InputError(f"{name}: it has no values yet. Initialise it, or call its design().")
+        if unit.hosted.optimising and internals and internals.standard_sizes:
+            raise InputError(
+                f"{name}: standard_sizes are not chosen over a flowsheet. Remove them, or call "
+                "fix_design() to keep the sizes that it has."
+            )
+
+
+@without_collections
+def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> dict[str, Result]:
+    """Optimise an initialised flowsheet, and return each column's audited result by its name.
+
+    Each column whose design is free has its trays searched in turn, with all the flowsheet's free
+    variables in every solve, until no column gains by a change. The answer is left in the model.
+    """
+    blocks = model.block_data_objects(active=True, descend_into=Block)
+    columns = {block.name: block for block in blocks if isinstance(block, ColumnData)}
+    objective = only_objective(model)
+    _check(columns, objective)
+    plants = {name: unit.hosted.plant for name, unit in columns.items()}
+    optimiser = Optimiser(model, Compiler())
+    optimiser.row_violation = 0.02  # a recycle starts out open
+    benches = {name: SharedBench(optimiser, objective, plants, [p]) for name, p in plants.items()}
+    free = [n for n, unit in columns.items() if unit.hosted.optimising and plants[n].sections]
+    bench = next(iter(benches.values()))
+    best = bench.solve(near=False)
+    if not best.trial.converged:
+        raise SolverError(
+            f"IPOPT did not converge on the flowsheet from this start: {best.trial.message} "
+            "Initialise every unit, and give each recycle a closer guess."
+        )
+    settled = 0
+    for turn, name in zip(range(_MOST_ROUNDS * len(free)), cycle(free), strict=False):
+        if settled == len(free):
+            break
+        bench = benches[name]
+        before = bench.snapshot(best.trial)
+        search = bench.search(lambda line, name=name: progress and progress(f"{name}: {line}"))  # type: ignore[misc]
+        try:
+            best = search.run() if turn < len(free) else search.polished(search.descend(before))
+        except SolverError:
+            best = before
+        if before.trial.beats(best.trial) or best is before:
+            bench.move(best := before)
+        settled = 1 if best.trial.beats(before.trial, 1e-7) else settled + 1
+    if not best.trial.feasible:
+        raise InfeasibleError(
+            f"No design near this start meets {bench.misses(best.trial)}. Relax it, or free more."
+        )
+    return {name: unit.result() for name, unit in columns.items()}

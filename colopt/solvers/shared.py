@@ -1,0 +1,77 @@
+"""A workbench for a column that is part of a larger model."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from pyomo.core import Constraint, Var
+
+from colopt.models.plant import Plant
+from colopt.solvers.nlp.compiled import System, row_groups
+from colopt.solvers.nlp.scaling import row_scales, variable_scales
+from colopt.solvers.optimise import Optimiser, Soft, Trial
+from colopt.solvers.packed_search import PackedSearch
+from colopt.solvers.search import Search
+from colopt.solvers.workbench import Workbench, outside, softs_of
+
+
+def whole_scales(root: Any, plants: Sequence[Plant], system: System) -> dict[int, float]:
+    """The plants' own scales, and ones from the present values for the rest of `root`."""
+    inner = [plant.model for plant in plants]
+    scales = variable_scales(outside(root, inner, Var))
+    for plant in plants:
+        scales |= plant.scales()
+    return scales | row_scales(system, outside(root, inner, Constraint), scales)
+
+
+class SharedBench(Workbench):
+    """Each solve is of the optimiser's whole model, but only the `twins` change their layout.
+
+    `plants` are all the columns in that model, by name. Its other inequalities are elastic.
+    """
+
+    def __init__(
+        self,
+        optimiser: Optimiser,
+        objective: Any,
+        plants: Mapping[str, Plant],
+        twins: Sequence[Plant],
+    ) -> None:
+        super().__init__(twins[0])
+        self.optimiser, self.objective = optimiser, objective
+        self.plants, self.twins = plants, list(twins)
+
+    def _softs(self) -> list[Soft]:
+        softs = [
+            soft if plant is self.plant else replace(soft, owner=name)
+            for name, plant in self.plants.items()
+            for soft in softs_of(plant)
+        ]
+        inner = [plant.model for plant in self.plants.values()]
+        rows = outside(self.optimiser.model, inner, Constraint)
+        return softs + [Soft("user", r.name, [r]) for r in rows if r.active and not r.equality]
+
+    def _scales(self) -> dict[int, float]:
+        root = self.optimiser.model
+        system = self.optimiser.compiler.system(row_groups(root), self.objective)
+        return whole_scales(root, list(self.plants.values()), system)
+
+    def _refresh_feeds(self) -> float:
+        given = [plant for plant in self.twins if not plant.process.least_fraction]
+        return max((plant.column.refresh_feeds() for plant in given), default=0.0)
+
+    def search(self, progress: Callable[[str], None]) -> Search:
+        internals = self.plant.process.internals
+        kind = PackedSearch if internals and internals.has_packing else Search
+        return kind(self, None, progress)
+
+    def misses(self, trial: Trial) -> str:
+        """What an infeasible trial breaks, in words."""
+        own = next(name for name, plant in self.plants.items() if plant is self.plant)
+        return "; ".join(
+            f"the constraint {soft.name}"
+            if soft.kind == "user"
+            else f"{soft.name} in {soft.owner or own}"
+            for soft, _ in trial.broken
+            if soft.kind != "usual"
+        )
