@@ -10,9 +10,14 @@ if TYPE_CHECKING:
     from colopt import classical
     from colopt.case.case import Case
     from colopt.case.reader import load
-    from colopt.results.result import Result
-    from colopt.studies.problem import Problem, build, design, simulate
+    from colopt.results.result import Result, load_result
+    from colopt.studies.batch import batch
+    from colopt.studies.derivatives import derivatives
+    from colopt.studies.design import design, simulate
+    from colopt.studies.problem import Problem, build
     from colopt.studies.rating import rate
+    from colopt.studies.sweep import sweep
+    from colopt.studies.trade_offs import plot_tornado, plot_trade_off, trade_off
 
 __all__ = [
     "Case",
@@ -22,21 +27,33 @@ __all__ = [
     "Problem",
     "Result",
     "SolverError",
+    "batch",
     "build",
     "classical",
+    "derivatives",
     "design",
     "load",
+    "load_result",
+    "plot_tornado",
+    "plot_trade_off",
     "rate",
     "simulate",
+    "sweep",
+    "trade_off",
 ]
 
 # Imported on first use, which keeps `import colopt` and `colopt --help` quick.
 _HOMES = {
     "Case": "case.case",
     "load": "case.reader",
-    "Result": "results.result",
+    "batch": "studies.batch",
+    "derivatives": "studies.derivatives",
     "rate": "studies.rating",
-    **dict.fromkeys(("Problem", "build", "design", "simulate"), "studies.problem"),
+    "sweep": "studies.sweep",
+    **dict.fromkeys(("Result", "load_result"), "results.result"),
+    **dict.fromkeys(("Problem", "build"), "studies.problem"),
+    **dict.fromkeys(("design", "simulate"), "studies.design"),
+    **dict.fromkeys(("plot_tornado", "plot_trade_off", "trade_off"), "studies.trade_offs"),
 }
 
 

@@ -6,12 +6,15 @@ import os
 import sys
 import tomllib
 from collections.abc import Sequence
+from functools import partial
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any, NoReturn
 
+import colopt
 from colopt.case.errors import ColoptError, InputError, SolverError
 
 if TYPE_CHECKING:
+    from colopt.case.case import Case
     from colopt.results.result import Result
 
 _EXIT_STATUS = {"optimal": 0, "solved": 0, "invalid": 2, "infeasible": 3, "failed": 4}
@@ -19,6 +22,17 @@ _COMMANDS = {
     "design": "find the cheapest column that meets the specifications and limits",
     "simulate": "solve a fully specified column",
     "rate": "check or size trays or packing from their loads",
+    "batch": "simulate or optimise a batch distillation",
+    "sweep": "simulate or design a case at many points",
+    "show": "print a saved result, or make its report",
+    "packings": "list the catalogue of packings, or search it",
+}
+_OUTPUTS = {
+    "report": ((".html", ".htm"), "write a self-contained report (.html)"),
+    "tables": ((".csv", ".xlsx"), "write the report's tables (.xlsx, .csv)"),
+    "save": ((".json",), "write the result (.json)"),
+    "data-sheet": ((".pdf", ".png", ".svg"), "write each section's data sheet (.pdf, .png, .svg)"),
+    "export-loads": ((".csv", ".xlsx"), "write each tray's loads (.csv, .xlsx)"),
 }
 
 
@@ -38,34 +52,57 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        command.add_argument("case", metavar="CASE", help="a TOML case file")
-        command.add_argument(
-            "--json", action="store_true", help="print the result as one JSON object"
-        )
-        command.add_argument(
-            "--set",
-            action="append",
-            default=[],
-            metavar="PATH=VALUE",
-            help='change the case, as in specs.reflux_ratio=2 or "feeds.0.flow=5 t/h"',
-        )
-        command.add_argument(
-            "--data-sheet",
-            metavar="FILE",
-            help="write each section's data sheet (.pdf, .png, .svg)",
-        )
-        command.add_argument(
-            "--export-loads", metavar="FILE", help="write each tray's loads (.csv, .xlsx)"
-        )
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        if name == "packings":
+            command.add_argument("words", nargs="*", metavar="WORD", help="part of a name")
+        elif name == "show":
+            command.add_argument("source", metavar="RESULT", help="a result saved as JSON")
+        else:
+            command.add_argument("source", metavar="CASE", help="a TOML case file")
+            command.add_argument(
+                "--set",
+                action="append",
+                default=[],
+                metavar="PATH=VALUE",
+                help='change the case, as in specs.reflux_ratio=2 or "feeds.0.flow=5 t/h"',
+            )
         if name == "rate":
             command.add_argument(
                 "--loads", metavar="FILE", help="read the loads from a .toml, .csv or .xlsx file"
             )
-    purpose = "list the catalogue of packings, or search it"
-    command = commands.add_parser("packings", help=purpose, description=purpose, allow_abbrev=False)
-    command.add_argument("words", nargs="*", metavar="WORD", help="part of a name, loosely spelt")
-    command.add_argument("--json", action="store_true", help="print them as one JSON object")
+        if name == "sweep":
+            _add_sweep_options(command)
+        elif name != "packings":
+            for option, (_, text) in _OUTPUTS.items():
+                if name != "batch" or option not in ("data-sheet", "export-loads"):
+                    command.add_argument(f"--{option}", metavar="FILE", help=text)
+            command.add_argument(
+                "--units",
+                type=str.upper,
+                choices=("SI", "US"),
+                default="SI",
+                help="of the report and tables",
+            )
     return parser
+
+
+def _add_sweep_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="PATH=VALUES",
+        help="START:STOP:COUNT, a list A,B,C, or uniform(LOW,HIGH), normal(MEAN,DEVIATION) or "
+        "triangular(LOW,MODE,HIGH); several make a grid",
+    )
+    command.add_argument("--out", required=True, metavar="FILE", help="the table (.csv, .xlsx)")
+    command.add_argument(
+        "--mode", choices=("simulate", "design"), help="default: as the case suits"
+    )
+    command.add_argument("--samples", type=int, metavar="N", help="to draw from the distributions")
+    command.add_argument("--seed", type=int, default=0, metavar="N", help="of the sample")
+    command.add_argument("--workers", type=int, default=1, metavar="N", help="local processes")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
 
 
 def _change(text: str) -> tuple[str, Any]:
@@ -79,30 +116,78 @@ def _change(text: str) -> tuple[str, Any]:
         return path, value.strip() or None
 
 
-def _run(arguments: argparse.Namespace) -> "Result":
+def _case(arguments: argparse.Namespace) -> "Case":
     from colopt.case.reader import read_case
-    from colopt.results import export
-    from colopt.studies import problem, rating
 
-    case = read_case(arguments.case, dict(map(_change, arguments.set)))
-    inputs = [arguments.case, getattr(arguments, "loads", None)]
-    for path, suffixes in (
-        (arguments.data_sheet, export.PICTURES),
-        (arguments.export_loads, export.TABLES),
-    ):
-        if path:
-            export.check_destination(path, suffixes, inputs)
+    return read_case(arguments.source, dict(map(_change, arguments.set)))
+
+
+def _solve(arguments: argparse.Namespace) -> "Result":
+    if arguments.command == "show":
+        return colopt.load_result(arguments.source)
+    case = _case(arguments)
     if arguments.command == "rate":
-        result = rating.rate(case, arguments.loads)
-    else:
-        with _Progress(quiet=arguments.json) as progress:
-            progress("Finding a starting point")
-            result = getattr(problem, arguments.command)(case, progress=progress)
-    if result.ok and arguments.data_sheet:
-        result.write_data_sheet(arguments.data_sheet)
-    if result.ok and arguments.export_loads:
-        result.write_loads(arguments.export_loads)
+        return colopt.rate(case, arguments.loads)
+    with _Progress(quiet=arguments.json) as progress:
+        progress("Finding a starting point")
+        return getattr(colopt, arguments.command)(case, progress=progress)
+
+
+def _run(arguments: argparse.Namespace) -> "Result":
+    from colopt.results.export import check_destination
+
+    asked = {option: getattr(arguments, option.replace("-", "_"), None) for option in _OUTPUTS}
+    taken = [arguments.source, getattr(arguments, "loads", None)]
+    for option, path in asked.items():
+        if path is not None:
+            check_destination(path, _OUTPUTS[option][0], taken)
+            taken.append(path)
+    result = _solve(arguments)
+    writers = {
+        "save": result.save,
+        "report": partial(result.write_report, units=arguments.units),
+        "tables": partial(result.write_tables, units=arguments.units),
+        "data-sheet": result.write_data_sheet,
+        "export-loads": result.write_loads,
+    }
+    for option, write in writers.items():
+        if (path := asked[option]) is not None and (
+            option == "save" or result.ok or "trajectory" in dir(result)
+        ):
+            write(path)  # type: ignore[operator]
     return result
+
+
+def _sweep(arguments: argparse.Namespace) -> int:
+    from colopt.results.export import TABLES, check_destination
+    from colopt.studies.points import check_units
+
+    case, vary = _case(arguments), {}
+    for text in arguments.vary:
+        path, _, values = (part.strip() for part in text.partition("="))
+        if not (path and values) or path in vary:
+            raise InputError(
+                f"--vary: '{text}' is not PATH=VALUES for a new path. Write, say, "
+                "specs.reflux_ratio=1.5:3:4."
+            )
+        vary[path] = values
+    check_destination(arguments.out, TABLES, [arguments.source])
+    check_units(case, vary)
+    options = {
+        name: getattr(arguments, name)
+        for name in ("mode", "samples", "seed", "workers", "scheduler", "out")
+    }
+    with _Progress(quiet=arguments.json) as progress:
+        table = colopt.sweep(
+            case, vary, progress=lambda n, total: progress(f"{n} of {total} points"), **options
+        )
+    counts = {status: int(count) for status, count in table["status"].value_counts().items()}
+    status = min(counts, key=_EXIT_STATUS.__getitem__)
+    message = f"{arguments.out}: {', '.join(f'{n} {word}' for word, n in counts.items())}."
+    message += f" The first says: {table['message'].iloc[0]}" * bool(_EXIT_STATUS[status])
+    summary = {"format_version": 1, "status": status, "message": message, "points": counts}
+    _show(json.dumps(summary, indent=1) if arguments.json else message)
+    return _EXIT_STATUS[status]
 
 
 def _list_packings(arguments: argparse.Namespace) -> str:
@@ -152,6 +237,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command == "packings":
             _show(_list_packings(arguments))
             return 0
+        if arguments.command == "sweep":
+            return _sweep(arguments)
         result = _run(arguments)
     except KeyboardInterrupt:
         print("colopt: interrupted", file=sys.stderr)
@@ -174,5 +261,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     elif result.ok:
         _show(str(result))
     else:
-        print(f"colopt: {result}", file=sys.stderr)
+        if "trajectory" in dir(result):
+            _show(str(result))
+        print(f"colopt: {result.status}: {result.message}", file=sys.stderr)
     return _EXIT_STATUS[result.status]

@@ -97,7 +97,7 @@ def test_window_shades_the_operating_point_only_if_it_is_operable(tmp_path):
     def shaded(vapor):
         figure = colopt.rate(
             colopt.load(TRAY).with_values({"loads.0.vapor_flow": vapor, "limits.residence_time": 1})
-        ).plot_window()
+        ).plot("window")
         figure.savefig(tmp_path / "window.png")
         across, up = figure.axes[0].transData.transform((3600 * 4.058 / 954 - 1.5, vapor / 0.72))
         red, green, _, _ = matplotlib.image.imread(tmp_path / "window.png")[-int(up), int(across)]

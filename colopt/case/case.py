@@ -9,12 +9,14 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, PlainValidator, ValidationError
 
+from colopt.case.batch import Batch
 from colopt.case.column import Column, Draw, Feed, Heater
 from colopt.case.cost import Cost
 from colopt.case.errors import InputError, suggest
-from colopt.case.fields import MOST_COMPONENTS, Table, normal_key
+from colopt.case.fields import MOST_COMPONENTS, MOST_TRAYS, Table, normal_key
 from colopt.case.internals import Internals, Limits, Load
 from colopt.case.packing import Packing
+from colopt.case.scenarios import Scenario
 from colopt.case.specs import Spec, read_specs
 from colopt.case.thermo import ComponentData, Thermo
 
@@ -39,6 +41,8 @@ class Tables(Table):
     limits: Limits = Field(default_factory=Limits)
     specs: Annotated[tuple[Spec, ...], PlainValidator(read_specs)] = ()
     cost: Cost = Field(default_factory=Cost)
+    batch: Batch | None = None
+    scenarios: Annotated[tuple[Scenario, ...], Field(max_length=20)] = ()
     loads: Annotated[tuple[Load, ...], Field(max_length=MOST_LOADS)] = ()
 
     @property
@@ -106,6 +110,9 @@ def _check_names(tables: Tables) -> Tables:
     uses |= {f"thermo.pairs[{k}]": pair.components for k, pair in enumerate(thermo.pairs)}
     for k, feed in enumerate(tables.feeds):
         uses[f"feeds[{k}]"] = feed.mole_fractions or feed.mass_fractions or feed.flows or ()
+    if column is not None and tables.batch is None and 0 in (column.trays.low, column.trays.high):
+        raise InputError(f"column.trays: 0 is not a whole number from 1 to {MOST_TRAYS}.")
+    uses |= tables.batch.named_components() if tables.batch else {}
     if column is not None:
         uses["column.keys"] = column.keys or ()
         if column.efficiency:
@@ -152,9 +159,13 @@ def _expand(specs: Any) -> Any:
     return nested
 
 
+def parts_of(path: str) -> list[str]:
+    return re.sub(r"\[(\d+)\]", r".\1", str(path).strip()).split(".")
+
+
 def assign(data: dict[str, Any], path: str, value: Any) -> None:
     """Set `a.b[0].c` (or `a.b.0.c`) in plain data; None removes the key."""
-    parts = re.sub(r"\[(\d+)\]", r".\1", path.strip()).split(".")
+    parts = parts_of(path)
     holder: Any = data
     for depth, part in enumerate(parts):
         key: Any
@@ -177,6 +188,18 @@ def assign(data: dict[str, Any], path: str, value: Any) -> None:
             holder.pop(key, None)
         else:
             holder[key] = value
+
+
+def lookup(data: Any, path: str) -> Any:
+    """What plain data holds at a path, or None."""
+    for part in parts_of(path):
+        if isinstance(data, list):
+            data = data[int(part)] if part.isdecimal() and int(part) < len(data) else None
+        elif isinstance(data, dict):
+            data = next((v for key, v in data.items() if normal_key(key) == normal_key(part)), None)
+        else:
+            return None
+    return data
 
 
 def validate(data: Mapping[str, Any], *, from_file: bool) -> Tables:
@@ -239,6 +262,26 @@ def choices_of(case: object) -> list[Case] | None:
         return None
     entries = next(given for key, given in case.to_dict().items() if normal_key(key) == "internals")
     return [case.with_values({"internals": entry}) for entry in entries]
+
+
+def scenarios_of(case: Case, *, from_file: bool = False) -> list[tuple[Scenario, Case]]:
+    """Each scenario, with the case that it makes."""
+    scenarios, found = case._tables.scenarios, []
+    total = sum(scenario.weight for scenario in scenarios)
+    if scenarios and abs(total - 1) > 1e-6:
+        raise InputError(
+            f"scenarios: their weights add up to {total:.7g}, not 1. Correct them; none is "
+            "rescaled."
+        )
+    for k, scenario in enumerate(scenarios):
+        try:
+            own = case.with_values({"scenarios": None, **scenario.set})
+            if from_file:
+                validate(own.to_dict(), from_file=True)
+        except InputError as error:
+            raise InputError(f"scenarios[{k}].set: {error}") from None
+        found.append((scenario, own))
+    return found
 
 
 def tables_of(case: object) -> Tables:

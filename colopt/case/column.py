@@ -147,7 +147,7 @@ class Column(Table):
     pressure: Annotated[Setting, PlainValidator(setting(read_pressure))]
     condenser: Annotated[str, PlainValidator(choice("total", "partial", "none"))] = "total"
     reboiler: Annotated[str, PlainValidator(choice("partial", "total", "none"))] = "partial"
-    trays: Annotated[Setting, PlainValidator(setting(whole(1, MOST_TRAYS)))] = OPEN
+    trays: Annotated[Setting, PlainValidator(setting(whole(0, MOST_TRAYS)))] = OPEN
     efficiency: Annotated[Efficiency, PlainValidator(_read_efficiency)] | None = None
     keys: Annotated[tuple[str, ...], Field(min_length=1, max_length=2)] | None = None
     pressure_drop: (

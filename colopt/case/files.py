@@ -17,17 +17,15 @@ _MARKS = (
 )
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: str | os.PathLike[str], largest: int = LARGEST_FILE) -> bytes:
     try:
         with open(path, "rb") as file:
-            content = file.read(LARGEST_FILE + 1)
+            content = file.read(largest + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({reason}). Check the path.") from None
-    if len(content) > LARGEST_FILE:
-        raise InputError(
-            f"{path}: is over {LARGEST_FILE // 10**6} MB. Check that it is the right file."
-        )
+    if len(content) > largest:
+        raise InputError(f"{path}: is over {largest // 10**6} MB. Check that it is the right file.")
     return content
 
 

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from colopt.case.case import Case, assign, validate
+from colopt.case.case import Case, assign, lookup, scenarios_of, validate
 from colopt.case.errors import InputError
-from colopt.case.fields import normal_key
 from colopt.case.files import decode, read_bytes
 from colopt.case.tabular import EQUILIBRIUM, LOADS, read_rows
 
@@ -27,17 +26,11 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not valid TOML: {error}. {remedy}") from None
 
 
-def _entry(table: Any, name: str) -> Any:
-    if not isinstance(table, dict):
-        return None
-    return next((value for key, value in table.items() if normal_key(key) == name), None)
-
-
 def read_loads(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
     """The `[[loads]]` of a TOML file, or the rows of a CSV file or workbook."""
     if Path(path).suffix.lower() != ".toml":
         return read_rows(Path(path), LOADS)
-    loads = _entry(_parse(Path(path)), "loads")
+    loads = lookup(_parse(Path(path)), "loads")
     if not loads:
         raise InputError(f"{path}: has no [[loads]] tables. Add one for each tray to rate.")
     validate({"loads": loads}, from_file=True)
@@ -49,14 +42,16 @@ def read_case(path: str | os.PathLike[str], changes: Mapping[str, Any]) -> Case:
     folder, data = Path(path).parent, _parse(Path(path))
     for target, value in changes.items():
         assign(data, target, value)
-    if isinstance(loads := _entry(data, "loads"), str):
+    if isinstance(loads := lookup(data, "loads"), str):
         assign(data, "loads", read_loads(folder / loads))
-    pairs = _entry(_entry(data, "thermo"), "pairs")
+    pairs = lookup(data, "thermo.pairs")
     for pair in pairs if isinstance(pairs, list) else []:
-        if isinstance(table := _entry(pair, "data"), str):
+        if isinstance(table := lookup(pair, "data"), str):
             assign(pair, "data", read_rows(folder / table, EQUILIBRIUM))
     validate(data, from_file=True)
-    return Case(**data)
+    case = Case(**data)
+    scenarios_of(case, from_file=True)
+    return case
 
 
 def load(path: str | os.PathLike[str]) -> Case:

@@ -26,6 +26,8 @@ KINDS = {
     "temperature": Kind("K", "20 degC"),
     "temperature difference": Kind("K", "10 K"),
     "time": Kind("s", "3 s"),
+    "amount": Kind("mol", "50 kmol"),
+    "mass": Kind("kg", "4 t"),
     "molar flow": Kind("mol/s", "100 kmol/h"),
     "mass flow": Kind("kg/s", "13000 kg/h"),
     "duty": Kind("W", "1.5 MW"),
@@ -241,6 +243,39 @@ def unit_conversion(unit: str, kinds: tuple[str, ...]) -> tuple[float, float, st
     raise ValueError(
         f"'{unit}' is not a unit of {' or '.join(kinds)}. {hint}Write a value such as {examples}"
     )
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number as it was written, with the factor and offset that take its unit to SI."""
+
+    number: float
+    unit: str = ""
+    factor: float = 1.0
+    offset: float = 0.0
+
+    @property
+    def si(self) -> float:
+        return self.number * self.factor + self.offset
+
+    def written(self, si: float) -> float | str:
+        """Another value, in the same unit."""
+        number = (si - self.offset) / self.factor
+        return f"{number:.15g} {self.unit}" if self.unit else number
+
+
+def quantity_of(raw: object) -> Quantity | None:
+    """A value of whatever kind, or None if it is no number."""
+    if isinstance(raw, Real) and not isinstance(raw, bool):
+        return Quantity(float(raw))
+    parts = isinstance(raw, str) and _NUMBER_THEN_UNIT.fullmatch(raw.translate(_SYMBOLS).strip())
+    if not parts:
+        return None
+    try:
+        scale = unit_conversion(parts[2], tuple(KINDS))[:2] if parts[2] else (1.0, 0.0)
+        return Quantity(parse_number(parts[1]), parts[2], *scale)
+    except ValueError:
+        return None
 
 
 def to_si(raw: object, kinds: tuple[str, ...], *, bare_is_si: bool) -> tuple[float, str]:

@@ -154,7 +154,7 @@ def start(unit: Any) -> None:
         start_states(port.states, hosted.mixture)
     specs = _specs(unit)
     case, process = _with_feeds(unit, _hardware(hosted) | {"specs": specs})
-    _take(unit, Problem(case, screened(process)))
+    _take(unit, Problem(case, screened(process), private=True))
     _close(unit, [])
 
 
@@ -175,7 +175,7 @@ def design(unit: Any) -> None:
         start_states(port.states, hosted.mixture)
     case, process = _with_feeds(unit, {}, designing=True)
     freedom.check_has_a_purpose(process)
-    problem = Problem(case, screened(process))
+    problem = Problem(case, screened(process), private=True)
     unit.unfix_design(trays=hosted.free_trays)
     _take(unit, problem)
     free = [outer for _, _, outer, _ in hosted.sizes()] + [unit.top_pressure]

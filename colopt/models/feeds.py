@@ -87,6 +87,8 @@ class FeedStream:
             return self.known
         pressure = self.given.pressure or tray_pressure
         if pressure not in self._states:
+            if len(self._states) > 50:  # a sweep would otherwise keep every pressure that it met
+                self._states.clear()
             self._states[pressure] = self._flash(pressure)
         return self._states[pressure]
 

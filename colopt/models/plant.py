@@ -6,7 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 from pyomo.core import Any as AnyIndex
-from pyomo.core import Block, ConcreteModel, Constraint, Expression, Objective, Suffix, Var, value
+from pyomo.core import (
+    Block,
+    ConcreteModel,
+    Constraint,
+    Expression,
+    Objective,
+    Param,
+    Suffix,
+    Var,
+    value,
+)
 
 from colopt.case.fields import OPEN
 from colopt.case.specs import SHARES, Spec
@@ -36,14 +46,16 @@ class Plant:
         self.model = model = ConcreteModel(name="colopt") if model is None else model
         model.column = block = Block()
         self.hardware = Hardware()
+        #: False where the sizes follow those of another plant.
+        self.answers_for_sizes = True
         #: Called after each new arrangement, by a model that this one is part of.
         self.on_arrange: Callable[[], None] | None = None
         self._build_column(block)
         self._rated: dict[int, object] = {}
         self._build_ratios()
-        duty_scale = process.flow_scale * process.heat_scale
-        self.spec_scales = {spec.path: SpecScale(spec, duty_scale) for spec in process.specs}
         model.specs = Constraint(AnyIndex)
+        model.spec_bounds = Param(AnyIndex, mutable=True, doc="On the scale of each row")
+        self._read_specs()
         model.scaling_factor = Suffix(direction=Suffix.EXPORT)
         if self.sections:
             block.height = Expression(initialize=0.0, doc="Tangent to tangent, m")
@@ -54,6 +66,26 @@ class Plant:
         model.limits = Constraint(AnyIndex)
         if process.sizes_trays:
             model.objective = Objective(expr=model.cost.total_annual)
+
+    def _read_specs(self) -> None:
+        duty_scale = self.process.flow_scale * self.process.heat_scale
+        self.spec_scales = {spec.path: SpecScale(spec, duty_scale) for spec in self.process.specs}
+        for path, scale in self.spec_scales.items():
+            for side, bound in zip(("min", "max"), scale.bounds, strict=True):
+                if bound is not None:
+                    self.model.spec_bounds[f"{path} {side}"] = bound
+
+    def retarget(self, process: Process) -> None:
+        """Take other feeds, prices and values of the specifications. The equations stay."""
+        repriced = self.sections and (
+            process.tables.cost != self.process.tables.cost or any(f.price for f in process.feeds)
+        )
+        self.process = self.column.process = process
+        self.column.read_feeds()
+        self.column.refresh_feeds()
+        self._read_specs()
+        if repriced:
+            self._write_cost()
 
     def _build_column(self, block: Any) -> None:
         process, self.column = self.process, ColumnModel(block, self.process)
@@ -131,8 +163,12 @@ class Plant:
         """A simulation imposes the fixed specifications, and only reports on bounds."""
         rows = {}
         for path, scale in self.spec_scales.items():
-            (low, high), measured = scale.bounds, self.measure(scale.spec)
-            if low == high:
+            low, high = (
+                None if bound is None else self.model.spec_bounds[f"{path} {side}"]
+                for side, bound in zip(("min", "max"), scale.bounds, strict=True)
+            )
+            measured = self.measure(scale.spec)
+            if scale.spec.setting.value is not None:
                 rows[path] = measured == low
             elif self.process.designing:
                 rows[path] = (low, measured, high)

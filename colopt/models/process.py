@@ -250,14 +250,24 @@ def typical_pressure(column: Column) -> float:
     return low if low == high else math.sqrt(low * high)
 
 
-def make_process(tables: Tables, *, designing: bool, kind: type[Process] = Process) -> Process:
+def thermo_keys(tables: Tables) -> tuple[object, ...]:
+    """All that the choice of a mixture depends on, besides which components are present."""
+    column = tables.column and (tables.column.pressure, tables.column.condenser)
+    return tables.components, tables.properties, tables.thermo, column
+
+
+def make_process(
+    tables: Tables, *, designing: bool, kind: type[Process] = Process, like: Process | None = None
+) -> Process:
+    """The mixture and the feeds are taken from `like` where they are the same."""
     if len(tables.components) < 2:
         raise InputError(
             'components: a column needs two or more. List them, as ["benzene", "toluene"].'
         )
     if not tables.feeds:
         raise InputError(
-            "feeds: there is none. Add [[feeds]] with a flow, a composition and a state."
+            "feeds: there is none. Add [[feeds]] with a flow, a composition and a state"
+            f"{', or run this case as a batch' if tables.batch else ''}."
         )
     if tables.column is None:
         raise InputError('column: this is missing. Add [column] with at least pressure = "1 atm".')
@@ -273,6 +283,20 @@ def make_process(tables: Tables, *, designing: bool, kind: type[Process] = Proce
             'feeds[0].flow: at least one feed needs a fixed flow, such as "100 kmol/h".'
         )
     notes: list[str] = []
+    names = [components[k].name for k in present]
+    if like and (thermo_keys(like.tables), like.mixture.names) == (thermo_keys(tables), names):
+        streams = [
+            FeedStream(f"feeds[{k}]", feed, like.mixture, z[present], flow)
+            for k, (feed, (z, flow)) in enumerate(zip(tables.feeds, compositions, strict=True))
+        ]
+        if same := tables.feeds == like.tables.feeds:
+            streams = like.feeds
+        process = kind(
+            tables, tables.column, like.mixture, like.description, streams, designing, like.notes
+        )
+        if same and tables.column.reboiler == like.column.reboiler:
+            vars(process)["vapor_shares"] = like.vapor_shares
+        return process
     mixture, description = make_mixture(
         tables, [components[k] for k in present], typical_pressure(tables.column), notes
     )

@@ -35,14 +35,19 @@ def pairs(first: Any, second: Any, kind: Any) -> Iterator[tuple[str, Any, Any]]:
                 yield from pairs(member, other[key], kind)
 
 
-def copy_state(source: Plant, target: Plant) -> None:
-    """Give `target` the shape of `source`, and the values of all that is free in it."""
+def copy_state(source: Plant, target: Plant, *, scaled: bool = False) -> None:
+    """Give `target` the shape of `source`, and the values of all that is free in it.
+
+    If `scaled`, the flows and duties follow the size of its own feed.
+    """
     target.keys = source.keys
     target.arrange(source.layout, source.hardware)
-    shift = math.log(source.process.flow_scale / target.process.flow_scale)
+    growth = target.process.flow_scale / source.process.flow_scale
+    shift, factor = (0.0, growth) if scaled else (-math.log(growth), 1.0)
     for name, known, variable in pairs(source.model.column, target.model.column, Var):
         if known.value is not None and not variable.fixed:
-            variable.set_value(known.value + shift * (name in _LOG_FLOWS), skip_validation=True)
+            number = known.value * (factor if name.endswith("_duty") else 1.0)
+            variable.set_value(number + shift * (name in _LOG_FLOWS), skip_validation=True)
 
 
 def _places(plant: Plant) -> list[int | str]:

@@ -9,6 +9,7 @@ from pyomo.core import value
 from colopt.case.errors import InfeasibleError
 from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
+from colopt.models.twins import built_shape, built_sizes
 from colopt.results import trays
 from colopt.results.audit import AuditedColumn, audit
 from colopt.results.bed_audit import AuditedBeds
@@ -73,6 +74,7 @@ def describe(plant: Plant, trial: Trial | None) -> dict[str, Any]:
         "sections": [row for _, row, _ in parts if row],
         "profile": [row for _, _, rows in parts for row in rows],
         "throughput": trays.throughput(sections, tables.limits) if sections else None,
+        "as_built": built_shape(plant) | built_sizes(plant),
         "cost": cost_of(plant) if sections else None,
     }
     data["limits"] = column_limit_rows(plant, data, sections, trial)

@@ -9,6 +9,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from colopt.case.files import write_whole
+from colopt.results.display import Units
 from colopt.results.export import PICTURES, check_destination
 from colopt.results.result import Record
 from colopt.results.summary import figure as number
@@ -136,10 +137,10 @@ def _draw_page(page: Any, data: Record, section: int) -> None:
                 **plain,
             )
     if geometry.type == "packed":
-        draw_window(page.add_axes((0.45, 0.45, 0.45, 0.39)), data, section)
+        draw_window(page.add_axes((0.45, 0.45, 0.45, 0.39)), data, section, Units("SI"))
     else:
         draw_plan(page.add_axes((0.325, 0.42, 0.29, 0.43)), data, section)
-        draw_window(page.add_axes((0.67, 0.45, 0.3, 0.39)), data, section)
+        draw_window(page.add_axes((0.67, 0.45, 0.3, 0.39)), data, section, Units("SI"))
     notes = [
         line
         for text in data.warnings

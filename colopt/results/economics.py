@@ -54,10 +54,16 @@ def cost_of(plant: Plant) -> dict[str, Any] | None:
         return None
     cost, basis = plant.model.cost, plant.process.tables.cost
     bottom = value(plant.column.pressure_under(plant.layout.trays))
+    capital, operating = (
+        {name: value(amount) for name, amount in items.items()}
+        for items in (cost.capital, cost.operating)
+    )
     return {
-        "total_annual": value(cost.total_annual),
-        "capital": {name: value(amount) for name, amount in cost.capital.items()},
-        "operating": {name: value(amount) for name, amount in cost.operating.items()},
+        "total_annual": annual_factor(basis) * sum(capital.values()) + sum(operating.values()),
+        "total_capital": sum(capital.values()),
+        "total_operating": sum(operating.values()),
+        "capital": capital,
+        "operating": operating,
         "annualisation_factor": annual_factor(basis),
         "cost_index": basis.cost_index,
         "wall_thickness": turton.wall_thickness(bottom, plant.model.column.diameter.value, basis),

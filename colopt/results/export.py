@@ -3,13 +3,14 @@
 import csv
 import io
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from colopt.case.errors import InputError
 from colopt.case.files import check_writable, write_whole
 from colopt.results.result import Record
+from colopt.results.tables import tables
 
 TABLES, PICTURES = (".csv", ".xlsx"), (".pdf", ".png", ".svg")
 # Each load's unit in the table, and its factor from SI.
@@ -35,7 +36,10 @@ def check_destination(
             f"{' or '.join(suffixes)}."
         )
     if any(source and Path(source).resolve() == Path(path).resolve() for source in inputs):
-        raise InputError(f"{path}: this is also an input, and would be lost. Choose another name.")
+        raise InputError(
+            f"{path}: this is also an input or another output, and would be lost. Choose another "
+            "name."
+        )
     check_writable(path)
     return suffix
 
@@ -49,35 +53,51 @@ def inert(cell: Any) -> Any:
     )
 
 
-def write_table(path: str | os.PathLike[str], rows: Sequence[Sequence[Any]]) -> None:
-    """Rows, of which the first is the header, as CSV or a workbook."""
-    if check_destination(path, TABLES) == ".csv":
-        text = io.StringIO()
-        csv.writer(text).writerows([inert(cell) for cell in row] for row in rows)
-        write_whole(
-            path, text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
-        )
-        return
+def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([inert(cell) for cell in row] for row in rows)
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     book, content = openpyxl.Workbook(), io.BytesIO()
-    sheet = book.active
-    for row in rows:
-        sheet.append(
-            [
-                ILLEGAL_CHARACTERS_RE.sub(" ", cell) if isinstance(cell, str) else cell
-                for cell in row
-            ]
-        )
-    for column in sheet.columns:
-        sheet.column_dimensions[column[0].column_letter].width = len(str(column[0].value)) + 3
-        for cell in column:
-            if cell.data_type == "f":
-                cell.data_type = "s"
-    sheet.freeze_panes = "A2"
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(
+                [ILLEGAL_CHARACTERS_RE.sub(" ", c) if isinstance(c, str) else c for c in row]
+            )
+        for column in sheet.columns:
+            texts = [cell for cell in column if isinstance(cell.value, str)]
+            width = max((len(cell.value) for cell in texts), default=0)
+            sheet.column_dimensions[column[0].column_letter].width = min(max(width, 10), 60) + 3
+            for cell in texts:
+                cell.data_type = "s"  # never a formula or an error code
+        sheet.freeze_panes = "A2"
     book.save(content)
-    write_whole(path, content.getvalue())
+    return content.getvalue()
+
+
+def write_table(path: str | os.PathLike[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Rows, of which the first is the header, as CSV or a workbook."""
+    is_csv = check_destination(path, TABLES) == ".csv"
+    write_whole(path, csv_bytes(rows) if is_csv else workbook_bytes({"table": rows}))
+
+
+def write_tables(data: Record, path: str | os.PathLike[str], units: str) -> None:
+    sheets = {name: [table.header, *table.rows] for name, table in tables(data, units).items()}
+    if check_destination(path, TABLES) == ".xlsx":
+        write_whole(path, workbook_bytes(sheets))
+        return
+    target = Path(path)
+    main = next(name for name in ("trajectory", "profile", "hydraulics") if name in sheets)
+    for name, rows in sheets.items():
+        own = target if name == main else target.with_stem(f"{target.stem}-{name}")
+        write_whole(own, csv_bytes(rows))
 
 
 def write_loads(data: Record, path: str | os.PathLike[str]) -> None:

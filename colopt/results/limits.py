@@ -109,9 +109,9 @@ def _usual_rows(plant: Plant, duals: dict[int, float] | None) -> list[dict[str, 
     assert plant.sections is not None
     rows = []
     for k in range(plant.sections.count):
-        if plant.sections.internals.is_packed(k):
-            continue
         usual = plant.model.column.section[k].usual
+        if plant.sections.internals.is_packed(k) or not plant.answers_for_sizes:
+            continue
         for limit in plant.sections.usual_limits(k, plant.sections.present_tray(k)):
             rows.append(limit_row(limit, f"section {k}", dual_of(duals, id(usual[limit.name]))))
     return rows
@@ -149,6 +149,21 @@ def column_limit_rows(
         rows += _range_rows(plant, duals) + [
             row for row in _usual_rows(plant, duals) if row["active"] and row["met"]
         ]
+    return rows
+
+
+def added_rows(constraints: list[Any], trial: Trial) -> list[dict[str, Any]]:
+    """Of the user's own constraints. Each bound is that of the constraint as Pyomo holds it."""
+    rows = []
+    for row in constraints:
+        number, slope = value(row.body), trial.duals.get(id(row), 0.0)
+        for side, bound in (("min", row.lb), ("max", row.ub))[row.equality :]:
+            if bound is not None:
+                limit = Limit(
+                    row.name, number, bound, side == "min", linear_scale=1 / (abs(bound) or 1)
+                )
+                found = limit_row(limit, "added", slope / limit.room_per_bound)
+                rows.append(found | {"side": "equal" if row.equality else side})
     return rows
 
 

@@ -1,16 +1,23 @@
 """What a study returns."""
 
+import json
+import math
 import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from colopt.case.errors import ColoptError, InfeasibleError, InputError, SolverError, suggest
+from colopt.case.files import decode, read_bytes, write_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from colopt.case.case import Case
 
 RESULT_FORMAT_VERSION = 1
+_LARGEST_RESULT = 500_000_000
 _ERRORS = {error.status: error for error in (InputError, InfeasibleError, SolverError)}
 
 
@@ -25,13 +32,15 @@ class Record(dict[str, Any]):
 
 def plain(value: Any, table: type[dict[str, Any]] = dict) -> Any:
     """A deep copy in JSON's types, in which a number that is not finite is None."""
+    if value.__class__ is float:
+        return value if -math.inf < value < math.inf else None
     if isinstance(value, dict):
-        return table((key, plain(item, table)) for key, item in value.items())
+        return table({key: plain(item, table) for key, item in value.items()})
     if isinstance(value, list | tuple):
         return [plain(item, table) for item in value]
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist(), table)
-    return None if isinstance(value, float) and not -np.inf < value < np.inf else value
+    return value
 
 
 class Result:
@@ -75,22 +84,50 @@ class Result:
     def __str__(self) -> str:
         from colopt.results.summary import summary
 
-        return summary(self._data) if self.ok else f"{self.status}: {self.message}"
+        shown = self.ok or "trajectory" in self._data
+        return summary(self._data) if shown else f"{self.status}: {self.message}"
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.message}>"
 
-    def plot_window(self, section: int = 0) -> "Figure":
-        """The operating window of a section's trays or packing."""
-        from colopt.results.tray_pictures import window_figure
+    def _repr_html_(self) -> str:
+        from colopt.results.report import notebook_html
 
-        return window_figure(self._solved(), section)
+        return notebook_html(self._data)
 
-    def plot_tray(self, section: int = 0) -> "Figure":
-        """A dimensioned plan of a section's tray."""
-        from colopt.results.tray_pictures import plan_figure
+    def _shown(self) -> Record:
+        """A batch that stopped early still has its trajectory to show."""
+        return self._data if "trajectory" in self._data else self._solved()
 
-        return plan_figure(self._solved(), section)
+    def plot(self, kind: str = "profiles", *, section: int = 0, units: str = "SI") -> "Figure":
+        """A Matplotlib figure. An unknown `kind` is answered with those that this result has."""
+        from colopt.results.plots import plot
+
+        return plot(self._shown(), kind, section, units)
+
+    def tables(self, units: str = "SI") -> dict[str, "DataFrame"]:
+        """The report's tables by name, in "SI" or "US" units."""
+        from colopt.results.tables import tables
+
+        return {name: table.frame() for name, table in tables(self._shown(), units).items()}
+
+    def write_tables(self, path: str | os.PathLike[str], units: str = "SI") -> None:
+        """A sheet for each table in an .xlsx file; or the profile as .csv, and the
+        rest beside it.
+        """
+        from colopt.results.export import write_tables
+
+        write_tables(self._shown(), path, units)
+
+    def write_report(self, path: str | os.PathLike[str], units: str = "SI") -> None:
+        """One self-contained HTML file, in "SI" or "US" units."""
+        from colopt.results.report import write_report
+
+        write_report(self._shown(), path, units)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """The JSON result, for `colopt.load_result`."""
+        write_whole(path, json.dumps(self.to_dict(), indent=1, allow_nan=False).encode())
 
     def write_data_sheet(self, path: str | os.PathLike[str]) -> None:
         """Each section's specification, plan and window, as .pdf, .png or .svg."""
@@ -105,5 +142,27 @@ class Result:
         write_loads(self._solved(), path)
 
 
-def failure(error: ColoptError, warnings: list[str] | None = None) -> Result:
-    return Result({"status": error.status, "message": str(error), "warnings": warnings or []})
+def failure(
+    error: ColoptError, warnings: list[str] | None = None, case: "Case | None" = None
+) -> Result:
+    data = {"status": error.status, "message": str(error), "warnings": warnings or []}
+    return Result(data | ({"case": case.to_dict()} if case else {}))
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """A result that was saved, or printed by `--json`."""
+    try:
+        data = json.loads(decode(read_bytes(path, _LARGEST_RESULT), path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: is not whole JSON ({error}). Save the result again.") from None
+    head = data if isinstance(data, dict) else {}
+    version, status = head.get("format_version"), head.get("status")
+    if isinstance(version, int) and version > RESULT_FORMAT_VERSION:
+        raise InputError(
+            f"{path}: is in format {version}, and this colopt reads up to "
+            f"{RESULT_FORMAT_VERSION}. Upgrade colopt."
+        )
+    solved = status in ("optimal", "solved") and "case" in head and "limits" in head
+    if version != RESULT_FORMAT_VERSION or not (solved or status in list(_ERRORS)):
+        raise InputError(f"{path}: is not a result of colopt. Give a file that it saved.")
+    return Result(data)

@@ -6,6 +6,7 @@ from typing import Any
 
 from colopt.results.notes import spans
 from colopt.results.result import Record
+from colopt.results.tables import feed_names, operating_costs, tables
 
 
 def figure(number: float | None, digits: int = 4) -> str:
@@ -64,10 +65,7 @@ def _internals_rows(data: Record) -> list[tuple[str, str]]:
     if data.packed_height:
         places = []
         for junction in data.junctions:
-            names = [
-                data.feeds[k].name or f"feed {k}" * (len(data.feeds) > 1) or "feed"
-                for k in junction.feeds
-            ]
+            names = [feed_names(data)[k] for k in junction.feeds]
             names += [*junction.draws, *(f"heater {k}" for k in junction.heaters)]
             under = data.profile[junction.above_row :]
             place = f"above section {under[0].section}" if under else "at the bottom"
@@ -108,12 +106,7 @@ def column_rows(data: Record) -> list[tuple[str, str]]:
 
 
 def stream_rows(data: Record) -> list[list[str]]:
-    streams = {
-        feed.name or f"feed {k}" * (len(data.feeds) > 1) or "feed": feed
-        for k, feed in enumerate(data.feeds)
-    }
-    names, streams = [*streams, *data.products], [*streams.values(), *data.products.values()]  # type: ignore[assignment]
-    columns: list[Any] = list(streams)
+    names, columns = [*feed_names(data), *data.products], [*data.feeds, *data.products.values()]
     rows = [
         ["", *names],
         ["flow, kmol/h", *(figure(3.6 * s.flow) for s in columns)],
@@ -222,15 +215,30 @@ def ranking_rows(ranking: list[Record]) -> list[list[str]]:
     ]
 
 
-def cost_rows(cost: Record) -> list[list[str]]:
+def scenario_rows(scenarios: list[Record]) -> list[list[str]]:
+    return [
+        ["", "weight", "reflux ratio", "reboiler, kW", "flooding, %", "operating, USD a year"]
+    ] + [
+        [
+            own.name,
+            figure(own.weight),
+            figure(own.reflux_ratio),
+            figure(own.reboiler_duty / 1e3),
+            figure(100 * max(row.hydraulics.flooding for row in own.profile), 3),
+            f"{own.cost.total_operating:,.0f}",
+        ]
+        for own in scenarios
+    ]
+
+
+def cost_rows(data: Record) -> list[list[str]]:
+    cost = data.cost
     rows = [["", "installed, USD", "USD a year"]]
     rows += [
         [name, f"{amount:,.0f}", f"{amount * cost.annualisation_factor:,.0f}"]
         for name, amount in cost.capital.items()
     ]
-    for name, amount in cost.operating.items():
-        label = f"{cost.exchangers[name].utility} ({name})" if name in cost.exchangers else name
-        rows.append([label, "", f"{amount:,.0f}"])
+    rows += [[label, "", f"{amount:,.0f}"] for label, amount in operating_costs(data).items()]
     return [*rows, ["total", f"{sum(cost.capital.values()):,.0f}", f"{cost.total_annual:,.0f}"]]
 
 
@@ -250,7 +258,9 @@ def binding_rows(data: Record) -> list[list[str]]:
             else figure(
                 0.01
                 * abs(
-                    row.bound if row.where != "specs" or not 0.5 < row.bound < 1 else 1 - row.bound
+                    row.bound
+                    if not row.where.endswith("specs") or not 0.5 < row.bound < 1
+                    else 1 - row.bound
                 )
                 * abs(row.shadow_price),
                 3,
@@ -274,6 +284,8 @@ def throughput_text(data: Record) -> str:
 def summary(data: Record) -> str:
     lines = [data.title] if data.get("title") else []
     lines += _wrapped(data.message, "")
+    if "trajectory" in data:
+        return "\n".join([*lines, *_batch_lines(data), *_closing_lines(data)])
     if data.get("ranking"):
         lines += ["", "Internals, cheapest first", *table(ranking_rows(data.ranking), left=2)]
         for row in (row for row in data.ranking if row.total_annual is None):
@@ -296,13 +308,35 @@ def summary(data: Record) -> str:
         lines += [
             "",
             f"Cost at a plant cost index of {data.cost.cost_index:g}",
-            *table(cost_rows(data.cost)),
+            *table(cost_rows(data)),
         ]
+    if data.get("scenarios"):
+        lines += ["", "Scenarios", *table(scenario_rows(data.scenarios))]
     if data.get("rounding"):
         lines += _wrapped(
             f"Standard sizes add {data.rounding.extra_annual:,.0f} USD a year "
             f"({data.rounding.extra_fraction:.2%})."
         )
+    return "\n".join(lines + _closing_lines(data))
+
+
+def _batch_lines(data: Record) -> list[str]:
+    lines = []
+    for name, part in tables(data, "SI").items():
+        if name in ("design", "cuts", "policy"):
+            cells = [
+                [
+                    c if isinstance(c, str) else share(c) if c and 0 < c < 1 else figure(c)
+                    for c in row
+                ]
+                for row in (part.header, *part.rows)[name == "design" :]
+            ]
+            lines += ["", part.title, *table(cells)]
+    return lines
+
+
+def _closing_lines(data: Record) -> list[str]:
+    lines = []
     if binding := binding_rows(data):
         lines += ["", "Limits that bind", *table(binding, left=3)]
     if data.warnings:
@@ -316,4 +350,4 @@ def summary(data: Record) -> str:
             "",
             f"Audit passed: the largest relative residual is {max(data.audit.values()):.0e}.",
         ]
-    return "\n".join(lines)
+    return lines

@@ -5,7 +5,6 @@ from dataclasses import fields
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Rectangle
 
@@ -15,10 +14,12 @@ from colopt.case.internals import Internals
 from colopt.correlations.bed import Bed, fill_of
 from colopt.correlations.tray import Loads, Tray, segment_angle
 from colopt.results.beds import bed_from_row, bed_loads_from_rows, rate_packing
+from colopt.results.display import Units
+from colopt.results.figures import literal
 from colopt.results.result import Record
 from colopt.results.trays import Rated, loads_from_rows, rate_section, tray_from_row
 
-_CURVES: dict[str, tuple[str, Any]] = {
+CURVES: dict[str, tuple[str, Any]] = {
     "flooding": ("#c0392b", "-"),
     "entrainment": ("#e67e22", "--"),
     "backup": ("#8e44ad", "-"),
@@ -28,7 +29,7 @@ _CURVES: dict[str, tuple[str, Any]] = {
     "wetting_ratio": ("#2471a3", "-"),
 }
 _OTHER_COLOURS = ("#6e2c00", "#1b2631", "#b7950b", "#a93285", "#148f77")
-_LABELS = {
+LABELS = {
     "backup": "downcomer back-up",
     "weep_ratio": "weeping",
     "wetting_ratio": "least wetting",
@@ -60,7 +61,16 @@ def section_of(data: Record, section: int) -> tuple[Tables, Tray | Bed, list[Rec
     return tables, tray_from_row(row, internals), rows
 
 
-def draw_window(axes: Any, data: Record, section: int) -> None:
+def rated_section(data: Record, section: int) -> tuple[Rated, list[Record]]:
+    """A section rated again from its reported numbers, with its rows of the profile."""
+    tables, device, rows = section_of(data, section)
+    loads = [row.loads for row in rows]
+    if isinstance(device, Bed):
+        return rate_packing(device, bed_loads_from_rows(loads), tables.limits, ()), rows
+    return rate_section(device, loads_from_rows(loads), tables.limits, ()), rows
+
+
+def draw_window(axes: Any, data: Record, section: int, units: Units) -> None:
     """The curves are for the properties of the tray, or the slice, that is nearest to flooding."""
     tables, device, rows = section_of(data, section)
     key, given = (
@@ -79,12 +89,13 @@ def draw_window(axes: Any, data: Record, section: int) -> None:
         most_load = 1.15 * tables.limits.weir_load * device.open_weir_length
     one = Loads(*(float(getattr(loads, field.name)[key]) for field in fields(Loads)))
     # Other trays are placed by the vapour that would load this one as much.
+    per_liquid, per_vapor = units(1.0, "volume flow"), units(1.0, "gas flow")
     points = (
-        3600 * loads.liquid_volume,
-        loads.vapor_volume * np.sqrt(loads.vapor_density / one.vapor_density),
+        per_liquid * loads.liquid_volume,
+        per_vapor * loads.vapor_volume * np.sqrt(loads.vapor_density / one.vapor_density),
     )
-    here = 3600 * one.liquid_volume, one.vapor_volume
-    most_liquid = max(3600 * most_load, 1.3 * points[0].max())
+    here = per_liquid * one.liquid_volume, per_vapor * one.vapor_volume
+    most_liquid = max(per_liquid * most_load, 1.3 * points[0].max())
     most_vapor = max(1.25 * here[1] / rows[key].hydraulics.flooding, 1.3 * points[1].max())
     liquid, vapor = np.meshgrid(
         most_liquid * np.linspace(0.02, 1, 220) ** 2, most_vapor * np.linspace(0.01, 1, 220)
@@ -97,11 +108,11 @@ def draw_window(axes: Any, data: Record, section: int) -> None:
     spare: Any = ((colour, "--") for colour in _OTHER_COLOURS)
     for limit, excess in zip(limits, excesses, strict=True):
         if np.nanmin(excess) < 0 < np.nanmax(excess):
-            colour, style = _CURVES.get(limit.name) or next(spare)
+            colour, style = CURVES.get(limit.name) or next(spare)
             axes.contour(
                 liquid, vapor, excess, [0], colors=[colour], linestyles=[style], linewidths=1.5
             )
-            label = _LABELS.get(limit.name, limit.name.replace("_", " "))
+            label = LABELS.get(limit.name, limit.name.replace("_", " "))
             label += f" ({limit.bound:.0%})" if limit.name == "flooding" else ""
             handles.append(Line2D([], [], color=colour, linestyle=style, label=label))
     low = [tables.limits.turndown * coordinate for coordinate in here]
@@ -115,7 +126,7 @@ def draw_window(axes: Any, data: Record, section: int) -> None:
             markersize=4,
             label=f"other {kind if 'tray' in rows[0] else 'load'}s",
         )
-    handles += axes.plot(*here, "o", color="black", label=name.replace("$", r"\$"))
+    handles += axes.plot(*here, "o", color="black", label=literal(name))
     handles += axes.plot(
         *low,
         "o",
@@ -124,7 +135,10 @@ def draw_window(axes: Any, data: Record, section: int) -> None:
         label=f"at {tables.limits.turndown:.0%} turndown",
     )
     axes.set(
-        xlim=(0, most_liquid), ylim=(0, most_vapor), xlabel="Liquid, m³/h", ylabel="Vapour, m³/s"
+        xlim=(0, most_liquid),
+        ylim=(0, most_vapor),
+        xlabel=units.heading("Liquid", "volume flow"),
+        ylabel=units.heading("Vapour", "gas flow"),
     )
     axes.set_title(f"Operating window, section {section}")
     axes.legend(
@@ -182,7 +196,7 @@ def _dimension(axes: Any, start: tuple[float, float], end: tuple[float, float], 
 def draw_plan(axes: Any, data: Record, section: int) -> None:
     _, tray, _ = section_of(data, section)
     if isinstance(tray, Bed):
-        raise InputError(f"section: {section} is packed, so it has no tray. Try plot_window.")
+        raise InputError(f"section: {section} is packed, so it has no tray. Draw its window.")
     row, radius, bands = data.sections[section], tray.diameter / 2, _bands(tray)
     shell = axes.add_patch(Circle((0, 0), radius, facecolor=_DECK, edgecolor="none"))
     rim = Circle((0, 0), radius - tray.edge_width, transform=axes.transData)
@@ -275,15 +289,3 @@ def draw_plan(axes: Any, data: Record, section: int) -> None:
     axes.set(xlim=(-1.3 * radius, 1.3 * radius), ylim=(-1.3 * radius, 1.4 * radius), aspect="equal")
     axes.set_title(f"Tray plan, section {section} (mm)")
     axes.axis("off")
-
-
-def window_figure(data: Record, section: int) -> Figure:
-    figure = Figure(figsize=(6.4, 5.4), layout="constrained")
-    draw_window(figure.subplots(), data, section)
-    return figure
-
-
-def plan_figure(data: Record, section: int) -> Figure:
-    figure = Figure(figsize=(5.4, 6.2), layout="constrained")
-    draw_plan(figure.subplots(), data, section)
-    return figure

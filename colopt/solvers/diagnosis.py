@@ -140,10 +140,10 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
                 f"{least:.3g}: with {plant.extent()}, {nearest}. Allow more reflux, or ask for "
                 "less purity."
             )
-        return InfeasibleError(
-            f"{too_few} for the reflux or boil-up allowed "
-            f"({', '.join(map(asked, heat))}): {nearest}. Allow more of either."
-        )
+        given = f"the reflux or boil-up allowed ({', '.join(map(asked, heat))}): {nearest}."
+        if process.designing and plant.can_grow():
+            return InfeasibleError(f"A taller column gains nothing at {given} Allow more of it.")
+        return InfeasibleError(f"{too_few} for {given} Allow more of either.")
     if pinched:
         return InfeasibleError(
             f"The separation pinches, so that more {internals} or reflux gain nothing: {nearest}. "

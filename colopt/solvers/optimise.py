@@ -136,6 +136,8 @@ class Optimiser:
         self.strictness = 1.0
         #: How far each equation may be broken on the way, on average, if that allows more.
         self.row_violation = 0.0
+        #: IPOPT's options for a solve from afar, where the usual ones do not suit the model.
+        self.first_options: dict[str, Any] = {}
         self.multipliers: dict[object, float] = {}
 
     def _price(self, soft: Soft) -> float:
@@ -177,6 +179,7 @@ class Optimiser:
             }
             options["theta_max_fact"] = max(_MOST_VIOLATION, self.row_violation * len(program.rows))
             options["mu_strategy"] = "adaptive" if barrier == 1e-3 else "monotone"
+            options |= self.first_options if barrier > 1e-5 else {}
             outcome = run_ipopt(
                 program,
                 options,

@@ -156,15 +156,16 @@ class Search:
         return whole
 
     def _alternatives(self, best: Snapshot) -> list[Hardware]:
-        plant, limits = self.plant, self.process.tables.limits
-        assert plant.sections is not None
         self.bench.move(best)
-        with np.errstate(all="ignore"):
-            ratings = [
-                plant.sections.rate(k, f.loads, limits) for k, f in enumerate(section_fluids(plant))
-            ]
-        found = list(tray_alternatives(plant.sections, best.hardware, ratings, best.trial))
-        found = [*utility_alternatives(plant), *found] if self.process.designing else found
+        found: list[Hardware] = []
+        for plant in self.bench.twins:
+            sections, limits = plant.sections, plant.process.tables.limits
+            assert sections is not None
+            with np.errstate(all="ignore"):
+                fluids = enumerate(section_fluids(plant))
+                ratings = [sections.rate(k, f.loads, limits) for k, f in fluids]
+            found += utility_alternatives(plant) if self.process.designing else ()
+            found += tray_alternatives(sections, best.hardware, ratings, best.trial)
         return [replace(hardware, released=frozenset()) for hardware in found]
 
     def choose_hardware(self, best: Snapshot) -> Snapshot:

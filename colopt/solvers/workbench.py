@@ -43,7 +43,7 @@ class Workbench:
         #: How far the feeds' states were out at the end of the last solve.
         self.feed_error = np.inf
         self._own: set[int] = set()
-        self._user_rows: list[Any] = []
+        self.user_rows: list[Any] = []
         self._user_scales: dict[int, float] = {}
         self.objective: Any = None
         #: The deepest tray that the user's own expressions name. It has to exist.
@@ -67,7 +67,7 @@ class Workbench:
         """Note the user's constraints, objective and scales. Returns whether there are any."""
         model = self.model
         added = [c for c in model.component_objects(Constraint, active=True) if self._is_users(c)]
-        self._user_rows = [row for constraint in added for row in constraint.values() if row.active]
+        self.user_rows = [row for constraint in added for row in constraint.values() if row.active]
         objectives = list(model.component_data_objects(Objective, active=True))
         ours = model.component("objective") if self.plant.process.sizes_trays else None
         theirs = [objective for objective in objectives if objective is not ours] or objectives
@@ -78,21 +78,21 @@ class Workbench:
             )
         self.objective = theirs[0] if theirs else None
         self._user_scales = suffix_values(model, "scaling_factor")
-        owners = [*self._user_rows, *theirs]
+        owners = [*self.user_rows, *theirs]
         self.deepest_named_tray = 1
         for variable in record([owner.expr for owner in owners], owners, skip_named=True).variables:
             if variable.parent_block().parent_component() is model.column.tray:
                 self.deepest_named_tray = max(
                     self.deepest_named_tray, variable.parent_block().index()
                 )
-        return bool(self._user_rows or (theirs and theirs[0] is not ours))
+        return bool(self.user_rows or (theirs and theirs[0] is not ours))
 
     def allows(self, layout: Layout) -> bool:
         named = layout.trays >= self.deepest_named_tray
         return named and self.plant.process.allows(layout) and self.plant.keeps_grid(layout)
 
     def _softs(self) -> list[Soft]:
-        return softs_of(self.plant) + [Soft("user", row.name, [row]) for row in self._user_rows]
+        return softs_of(self.plant) + [Soft("user", row.name, [row]) for row in self.user_rows]
 
     def _scales(self) -> dict[int, float]:
         return self._user_scales | self.plant.scales()

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
-from colopt.case.case import Case, choices_of, tables_of
+from colopt.case.case import Case, tables_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError
 from colopt.case.internals import SECTION_SETTINGS
 from colopt.models import freedom
@@ -12,12 +13,14 @@ from colopt.models.packed_process import PackedProcess, process_kind
 from colopt.models.plant import Plant
 from colopt.models.process import Process, make_process
 from colopt.models.twins import make_plant
+from colopt.properties.tray_fluids import Keys
 from colopt.results.column import describe
+from colopt.results.limits import added_rows
 from colopt.results.result import Result, failure
 from colopt.solvers import diagnosis, screening
 from colopt.solvers.branches import settle_branch
 from colopt.solvers.converge import Converger
-from colopt.solvers.estimate import estimate, starting_pressure, typical_efficiency
+from colopt.solvers.estimate import Estimate, estimate, starting_pressure, typical_efficiency
 from colopt.solvers.hardware import starting_hardware
 from colopt.solvers.nlp.compiled import without_collections
 from colopt.solvers.optimise import Trial
@@ -27,27 +30,30 @@ from colopt.solvers.rounding import rounded
 from colopt.solvers.search import Search
 from colopt.solvers.start import first_layout
 from colopt.solvers.workbench import Workbench
-from colopt.studies import ranking
 
 Progress = Callable[[str], None]
 
 
-def prepare(case: Case, mode: str | None) -> Process:
+def prepare(case: Case, mode: str | None, like: Process | None = None) -> Process:
     """The case in numbers, refused if it is ill posed or plainly impossible."""
     if mode not in (None, "simulate", "design"):
         raise InputError(f'mode: {mode!r} is not known. Use "simulate" or "design".')
     tables = tables_of(case)
-    process = make_process(tables, designing=mode == "design", kind=process_kind(tables))
-    return screened(process, choose_mode=mode is None)
+    if tables.scenarios:
+        raise InputError("scenarios: only a design takes several. Remove them, or run a design.")
+    process = make_process(tables, designing=mode == "design", kind=process_kind(tables), like=like)
+    return screened(process, choose_mode=mode is None, briefly=like is not None)
 
 
-def screened(process: Process, *, choose_mode: bool = False) -> Process:
+def screened(process: Process, *, choose_mode: bool = False, briefly: bool = False) -> Process:
+    """`briefly` leaves out the checks that only serve to explain a solve that would fail."""
     screening.check_pressure(process)
     if choose_mode and not freedom.is_fully_specified(process):
         process = replace(process, designing=True)
     freedom.check_freedom(process)
-    screening.check_material_balance(process)
-    screening.check_azeotrope(process)
+    if process.designing or not briefly:
+        screening.check_material_balance(process)
+        screening.check_azeotrope(process)
     return process
 
 
@@ -66,28 +72,43 @@ class Problem:
     """
 
     @without_collections
-    def __init__(self, case: Case, process: Process) -> None:
-        self._case, self._process = case, process
-        self._guess = estimate(process, starting_pressure(process))
-        converger: type[Converger]
-        if isinstance(process, PackedProcess):
-            layout, converger = first_packed_layout(process, self._guess), PackedConverger
+    def __init__(self, case: Case, process: Process, *, private: bool = False) -> None:
+        """A `private` model is never handed out, so nothing can have been added to it."""
+        self._case, self._process, self._private = case, process, private
+        self._packed, self._grid = isinstance(process, PackedProcess), GridCheck()
+        self._trial: Trial | None = None
+        self._specs_met = False
+        self._start()
+        if private:
+            self._bench.objective = self._plant.model.component("objective")
         else:
-            layout, converger = first_layout(process, self._guess), Converger
-        self._plant = make_plant(process, self._guess.keys)
-        plant, self._packed, self._grid = self._plant, converger is PackedConverger, GridCheck()
+            self._plant.export_scales()
+            self._bench.mark_own_components()
+        self.model: Any = self._plant.model
+
+    @cached_property
+    def _guess(self) -> Estimate:
+        return estimate(self._process, starting_pressure(self._process))
+
+    def _set_up(self, keys: Keys) -> None:
+        self._plant = make_plant(self._process, keys)
+        self._bench = Workbench(self._plant, PackedConverger if self._packed else Converger)
+
+    def _start(self) -> None:
+        process, guess = self._process, self._guess
+        if isinstance(process, PackedProcess):
+            layout = first_packed_layout(process, guess)
+        else:
+            layout = first_layout(process, guess)
+        self._set_up(guess.keys)
         if process.internals:
-            plant.hardware = starting_hardware(process.internals)
-        self._bench = Workbench(plant, converger)
+            self._plant.hardware = starting_hardware(process.internals)
         try:
-            self._bench.converger.cold_start(layout, self._guess)
+            self._bench.converger.cold_start(layout, guess)
         except SolverError as error:
-            raise diagnosis.explain_failure(process, self._guess, error) from None
-        plant.impose_specs()
+            raise diagnosis.explain_failure(process, guess, error) from None
+        self._plant.impose_specs()
         self._specs_met = not process.designing and self._bench.converger.meet_specs()
-        plant.export_scales()
-        self._bench.mark_own_components()
-        self.model: Any = plant.model
 
     @without_collections
     def solve(self, *, progress: Progress | None = None) -> Result:
@@ -99,16 +120,17 @@ class Problem:
                 self._solve(progress or (lambda line: None)) | {"case": self._case.to_dict()}
             )
         except (InfeasibleError, SolverError) as error:
-            return failure(error, self._process.notes)
+            return failure(error, self._process.notes, self._case)
 
     def _solve(self, progress: Progress) -> dict[str, Any]:
         process, plant, bench = self._process, self._plant, self._bench
-        customised = bench.read_user_additions()
+        customised = not self._private and bench.read_user_additions()
         if process.designing and not customised:
             freedom.check_has_a_purpose(process)
         bench.optimiser.strictness = 1.0
         if not (process.sizes_trays or customised):
-            self._simulate()
+            if not (self._private and self._specs_met):
+                self._simulate()
             second = settle_branch(bench)
             if bench.converger.correct_keys():
                 self._simulate()
@@ -172,7 +194,7 @@ class Problem:
             "column.efficiency": typical_efficiency(process),
             "column.pressure_drop": process.column.pressure_drop or 0,
         }
-        result = design(self._case.with_values(steady))
+        result = run(self._case.with_values(steady), "design", None)
         if not result.message.startswith(diagnosis.CONFLICT):
             return None
         return InfeasibleError(
@@ -198,7 +220,9 @@ class Problem:
             utilities = plant.cheapest_utilities()
             if utilities != plant.hardware.utilities:
                 plant.arrange(plant.layout, replace(plant.hardware, utilities=utilities))
-        data = describe(plant, trial)
+        data, self._trial = describe(plant, trial), trial
+        if trial:
+            data["limits"] += added_rows(self._bench.user_rows, trial)
         return data | {
             "objective": trial.objective if trial and self._bench.objective is not None else None,
             "grid_change": self._grid.change,
@@ -215,40 +239,12 @@ def build(case: Case, mode: str | None = None) -> Problem:
     return Problem(case, prepare(case, mode))
 
 
-def _run(case: Case, mode: str, progress: Progress | None) -> Result:
+def run(case: Case, mode: str, progress: Progress | None) -> Result:
     try:
         process = prepare(case, mode)
         if process.designing:
             freedom.check_has_a_purpose(process)
-        problem = Problem(case, process)
+        problem = Problem(case, process, private=True)
     except (InfeasibleError, SolverError) as error:
-        return failure(error)
+        return failure(error, case=case)
     return problem.solve(progress=progress)
-
-
-def design(case: Case, *, progress: Progress | None = None) -> Result:
-    """The cheapest operable column that meets the case's specifications.
-
-    Bad input raises `InputError`. An impossible or unsolved case gives a result with that status.
-    With a list of internals, each is designed, and the cheapest is returned with their `ranking`.
-    """
-    if (choices := choices_of(case)) is None:
-        return _run(case, "design", progress)
-    cases = [ranking.for_its_internals(choice) for choice in choices]
-
-    def solve(index: int) -> Result:
-        def report(line: str) -> None:
-            if progress:
-                progress(f"Internals {index + 1} of {len(cases)}. {line}")
-
-        try:
-            return _run(cases[index], "design", report)
-        except InputError as error:
-            raise ranking.in_entry(error, index) from None
-
-    return ranking.rank(cases, solve)
-
-
-def simulate(case: Case, *, progress: Progress | None = None) -> Result:
-    """What a fully specified column does. Errors are as for `design`."""
-    return _run(case, "simulate", progress)

@@ -60,7 +60,11 @@ def rank(cases: Sequence[Case], solve: Callable[[int], Result]) -> Result:
     if len(unsolved) == len(rows):
         status = "failed" if failed else "infeasible"
         return Result(
-            {"status": status, "message": f"No entry gives a column. {' '.join(unsolved)}"}
+            {
+                "status": status,
+                "message": f"No entry gives a column. {' '.join(unsolved)}",
+                "case": cases[0].to_dict(),
+            }
         )
     best = results[rows[0]["index"]].to_dict()
     doubts = [f"The solver failed on {name}, which may therefore be cheaper." for name in failed]

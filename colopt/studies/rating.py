@@ -17,7 +17,7 @@ from colopt.results.result import Result, failure
 from colopt.solvers.hardware import starting_hardware
 from colopt.solvers.sizing import size_trays
 from colopt.studies.bed_rating import bed_rows, rate_beds
-from colopt.studies.problem import simulate
+from colopt.studies.design import simulate
 
 _MOST_SIZED_LOADS, _MOST_SIZED_SECTIONS = 500, 20
 
@@ -154,4 +154,4 @@ def rate(case: Case, loads: str | os.PathLike[str] | None = None) -> Result:
     try:
         return Result(_rate(tables) | {"case": case.to_dict()})
     except (InfeasibleError, SolverError) as error:
-        return failure(error)
+        return failure(error, case=case)

@@ -1,0 +1,78 @@
+"""The plots that a result has, by name."""
+
+from collections.abc import Callable
+from typing import Any
+
+from colopt.case.errors import InputError, suggest
+from colopt.case.fields import normal_key
+from colopt.results import batch_plots, phase_plots, profile_plots
+from colopt.results.display import Units
+from colopt.results.elevation import draw_elevation
+from colopt.results.figures import Picture
+from colopt.results.result import Record
+from colopt.results.tray_pictures import draw_plan, draw_window
+
+Draw = Callable[[Any, Record, Units], None]
+_PROFILES: dict[str, Draw] = {
+    "temperature": profile_plots.draw_temperature,
+    "composition": profile_plots.draw_composition,
+    "flows": profile_plots.draw_flows,
+}
+_BATCH: dict[str, Draw] = {
+    "composition": batch_plots.draw_composition,
+    "temperature": batch_plots.draw_temperature,
+    "duty": batch_plots.draw_duty,
+    "reflux": batch_plots.draw_reflux,
+}
+_SIZES = {
+    "margins": (7.4, 4.2),
+    "cost": (7.0, 3.0),
+    "elevation": (4.6, 6.4),
+    "window": (6.4, 5.4),
+    "tray": (5.4, 6.2),
+}
+
+
+def _drawings(data: Record, section: int) -> dict[str, Draw]:
+    if "trajectory" in data:
+        return _BATCH | {"true-boiling-point": batch_plots.draw_true_boiling_point}
+    found: dict[str, Draw] = {}
+    if "products" in data:
+        found |= _PROFILES | {
+            "mccabe-thiele": phase_plots.draw_mccabe_thiele,
+            "t-x-y": phase_plots.draw_txy,
+        }
+        found |= {"elevation": draw_elevation} if data.sections else {}
+    if data.sections:
+        found["margins"] = profile_plots.draw_margins
+        found["window"] = lambda axes, data, units: draw_window(axes, data, section, units)
+        found["tray"] = lambda axes, data, units: draw_plan(axes, data, section)
+    return found | ({"cost": profile_plots.draw_cost} if data.get("cost") else {})
+
+
+def plot(data: Record, kind: str, section: int, system: str) -> Picture:
+    units, drawings = Units(system), _drawings(data, section)
+    name = normal_key(kind).replace("_", "-")
+    if name == "profiles" and "trajectory" in data:
+        figure = Picture(7.4, 7.6)
+        for axes, draw in zip(
+            figure.subplots(len(_BATCH), sharex=True), _BATCH.values(), strict=True
+        ):
+            draw(axes, data, units)
+            axes.label_outer()
+    elif name == "profiles" and "products" in data:
+        figure = Picture(9.0, 4.2)
+        for axes, draw in zip(figure.subplots(1, 3, sharey=True), _PROFILES.values(), strict=True):
+            draw(axes, data, units)
+            axes.label_outer()
+    elif name in drawings:
+        figure = Picture(*_SIZES.get(name, (4.8, 4.4)))
+        drawings[name](figure.subplots(), data, units)
+    else:
+        lacking = (
+            "" if data.sections or "trajectory" in data else " Trays and cost need [internals]."
+        )
+        raise InputError(
+            f"kind: this result has no plot '{kind}'. {suggest(name, drawings)}{lacking}"
+        )
+    return figure

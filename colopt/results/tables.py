@@ -1,0 +1,250 @@
+"""A result as tables of numbers, for the report, for spreadsheets and for notebooks."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from colopt.results.display import QUANTITIES, Units
+from colopt.results.result import Record
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+#: A label, a key of the result, and a quantity of `Units`.
+Entry = tuple[str, str, str]
+_DESIGN: list[Entry] = [
+    ("Trays", "trays", ""),
+    ("Packing", "packed_height", "length"),
+    ("Height", "height", "length"),
+    ("Top pressure", "pressure", "pressure"),
+    ("Pressure drop", "pressure_drop", "pressure drop"),
+    ("Reflux ratio", "reflux_ratio", ""),
+    ("Boil-up ratio", "boilup_ratio", ""),
+    ("Condenser duty", "condenser_duty", "duty"),
+    ("Reboiler duty", "reboiler_duty", "duty"),
+]
+_STREAM: list[Entry] = [
+    ("Flow", "flow", "molar flow"),
+    ("Mass flow", "mass_flow", "mass flow"),
+    ("Temperature", "temperature", "temperature"),
+    ("Pressure", "pressure", "pressure"),
+]
+_SECTION: list[Entry] = [
+    ("Type", "type", ""),
+    ("Packing", "packing", ""),
+    ("Diameter", "diameter", "length"),
+    ("Height of packing", "height", "length"),
+    ("Beds", "beds", ""),
+    ("Ideal stages", "stages", ""),
+    ("HETP", "hetp", "length"),
+    ("Spacing", "spacing", "small length"),
+    ("Passes", "passes", ""),
+    ("Weir", "weir", ""),
+    ("Weir height", "weir_height", "small length"),
+    ("Weir length", "weir_length", "length"),
+    ("Downcomer area", "downcomer_fraction", "percent"),
+    ("Open area", "hole_fraction", "percent"),
+    ("Openings", "holes", ""),
+    ("Their diameter", "hole_diameter", "small length"),
+    ("Their pitch", "hole_pitch", "small length"),
+    ("Apron clearance", "apron_clearance", "small length"),
+]
+_PROFILE: list[Entry] = [
+    ("T", "temperature", "temperature"),
+    ("P", "pressure", "pressure"),
+    ("Liquid", "liquid_flow", "molar flow"),
+    ("Vapour", "vapor_flow", "molar flow"),
+    ("Efficiency", "efficiency", "percent"),
+]
+_HYDRAULICS: list[Entry] = [
+    ("Flooding", "flooding", "percent"),
+    ("Entrainment", "entrainment", "percent"),
+    ("Weep ratio", "weep_ratio", ""),
+    ("Back-up", "backup", "small length"),
+    ("Residence", "residence_time", "seconds"),
+    ("Weir load", "weir_load", "weir load"),
+    ("Wetting ratio", "wetting_ratio", ""),
+    ("Hold-up", "holdup", "percent"),
+    ("Gradient", "pressure_gradient", "pressure gradient"),
+    ("Drop", "pressure_drop", "pressure drop"),
+]
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[Any]]
+
+    def frame(self) -> "DataFrame":
+        from pandas import DataFrame
+
+        return DataFrame(self.rows, columns=self.header).set_index(self.header[0])
+
+
+def across(units: Units, entries: Sequence[Entry], records: Sequence[Any]) -> list[list[Any]]:
+    """A row for each entry that some record has, with a cell for each record."""
+    return [
+        [units.heading(label, quantity), *(units(own.get(key), quantity) for own in records)]
+        for label, key, quantity in entries
+        if any(own.get(key) is not None for own in records)
+    ]
+
+
+def down(title: str, columns: list[list[Any]]) -> Table:
+    """From columns, each of which starts with its heading."""
+    header, *rows = map(list, zip(*columns, strict=True))
+    return Table(title, header, rows)
+
+
+def fraction_rows(streams: Sequence[Record]) -> list[list[Any]]:
+    return [
+        [f"{name}, {basis} fraction", *(s[f"{basis}_fractions"][name] for s in streams)]
+        for basis in ("mole", "mass")
+        for name in streams[0].mole_fractions
+    ]
+
+
+def feed_names(data: Record) -> list[str]:
+    several = len(data.feeds) > 1
+    return [feed.name or (f"feed {k}" if several else "feed") for k, feed in enumerate(data.feeds)]
+
+
+def _leaves(entry: Any, path: str = "") -> Iterator[list[Any]]:
+    nested = isinstance(entry, list) and any(isinstance(item, dict) for item in entry)
+    if isinstance(entry, dict) or nested:
+        for key, item in entry.items() if isinstance(entry, dict) else enumerate(entry):
+            yield from _leaves(item, f"{path}.{key}" if path else str(key))
+    elif entry is not None:
+        yield [path, ", ".join(map(str, entry)) if isinstance(entry, list) else str(entry)]
+
+
+def _design(data: Record, units: Units) -> Table:
+    rows = [
+        row for row in across(units, _DESIGN, [data]) if row[1] or row[0].startswith("Pressure")
+    ]
+    if trays := [str(tray) for tray in data.feed_trays if tray]:
+        rows.insert(1, ["Feed trays", ", ".join(trays)])
+    for name, own in (data.cost.exchangers if data.cost else {}).items():
+        rows.append([units.heading(f"{name.capitalize()} area", "area"), units(own.area, "area")])
+        rows.append([f"{name.capitalize()} utility", own.utility])
+    return Table("Design", ["Quantity", "Value"], rows)
+
+
+def _places(rows: Sequence[Record], units: Units) -> list[list[Any]]:
+    if all(row.get("tray") for row in rows):
+        return [["Tray", *(row.tray for row in rows)], ["Section", *(row.section for row in rows)]]
+    names, seen = [], Counter[int]()
+    for row in rows:
+        seen[row.section] += 1
+        place = f"tray {row.tray}" if row.get("tray") else f"slice {seen[row.section]}"
+        names.append(row.get("name") or place)
+    return [
+        ["Place", *names],
+        *across(units, [("Section", "section", ""), ("Depth", "depth", "length")], rows),
+    ]
+
+
+def _profile(data: Record, units: Units) -> Table:
+    rows = data.profile
+    fractions = [
+        [f"{phase} {name}", *(row[phase][name] for row in rows)]
+        for phase in "xy"
+        for name in rows[0].x
+    ]
+    return down("Profile", [*_places(rows, units), *across(units, _PROFILE, rows), *fractions])
+
+
+def limits_table(data: Record, units: Units) -> Table:
+    rows = []
+    for row in data.limits:
+        absolute = (
+            {"Pa": "pressure", "K": "temperature"}
+            if row.name.endswith(("pressure", "temperature"))
+            else {}
+        )
+        quantity = (QUANTITIES | absolute).get(row.unit, "")
+        state = "broken" if not row.met else "binds" if row.active else ""
+        price = row.shadow_price * units.size(quantity) if row.shadow_price else None
+        numbers = [units(number, quantity) for number in (row.value, row.bound)]
+        unit = units.label(quantity) or row.unit
+        rows.append([row.name, row.where, state, numbers[0], row.side, numbers[1], unit, price])
+    header = ["Limit", "Where", "State", "Value", "Side", "Bound", "Unit", "USD a year per unit"]
+    return Table("Limits", header, sorted(rows, key=lambda row: not row[2]))
+
+
+def operating_costs(data: Record) -> dict[str, float]:
+    """Under the names of the utilities and of the priced feeds."""
+    labels = {name: f"{own.utility} ({name})" for name, own in data.cost.exchangers.items()}
+    labels |= {f"feed_{k}": f"{f.name} (feed {k})" for k, f in enumerate(data.feeds) if f.name}
+    return {labels.get(name, name): amount for name, amount in data.cost.operating.items()}
+
+
+def _cost(data: Record) -> Table:
+    cost = data.cost
+    rows = [
+        [name, amount, amount * cost.annualisation_factor] for name, amount in cost.capital.items()
+    ]
+    rows += [[label, None, amount] for label, amount in operating_costs(data).items()]
+    rows.append(["total", cost.total_capital, cost.total_annual])
+    return Table("Cost", ["Item", "Installed (USD)", "Annual (USD)"], rows)
+
+
+def _alternatives(data: Record, units: Units) -> dict[str, Table]:
+    found = {}
+    if scenarios := data.get("scenarios"):
+        rows = across(units, [("Weight", "weight", ""), *_DESIGN[3:]], scenarios)
+        rows.append(
+            [
+                "Most flooding (%)",
+                *(100 * max(r.hydraulics.flooding for r in s.profile) for s in scenarios),
+            ]
+        )
+        rows.append(["Operating (USD a year)", *(own.cost.total_operating for own in scenarios)])
+        found["scenarios"] = Table("Scenarios", ["Quantity", *(s.name for s in scenarios)], rows)
+    if data.get("ranking"):
+        entries = [
+            ("Internals", "name", ""),
+            ("Status", "status", ""),
+            ("USD a year", "total_annual", ""),
+            ("Diameter", "diameter", "length"),
+            ("Height", "height", "length"),
+        ]
+        found["ranking"] = down("Internals, cheapest first", across(units, entries, data.ranking))
+    return found
+
+
+def _column_tables(data: Record, units: Units) -> dict[str, Table]:
+    found = {}
+    if "products" in data:
+        streams = [*data.feeds, *data.products.values()]
+        rows = across(units, _STREAM, streams) + fraction_rows(streams)
+        found["design"] = _design(data, units)
+        found |= _alternatives(data, units)
+        found["streams"] = Table("Streams", ["Quantity", *feed_names(data), *data.products], rows)
+        found["profile"] = _profile(data, units)
+    if data.sections:
+        header = ["Quantity", *(f"Section {k}" for k in range(len(data.sections)))]
+        found["sections"] = Table("Internals", header, across(units, _SECTION, data.sections))
+        columns = across(units, _HYDRAULICS, [row.hydraulics for row in data.profile])
+        found["hydraulics"] = down("Hydraulics", _places(data.profile, units) + columns)
+    if data.get("cost"):
+        found["cost"] = _cost(data)
+    return found
+
+
+def tables(data: Record, system: str) -> dict[str, Table]:
+    from colopt.results.batch_tables import batch_tables
+
+    units = Units(system)
+    found = {"basis": Table("Design basis", ["Key", "Value"], list(_leaves(data.case)))}
+    found |= batch_tables(data, units) if "trajectory" in data else _column_tables(data, units)
+    if data.limits:
+        found["limits"] = limits_table(data, units)
+    if data.warnings:
+        found["warnings"] = Table("Warnings", ["Warning"], [[text] for text in data.warnings])
+    if data.get("audit"):
+        rows = [[name.replace("_", " ").capitalize(), miss] for name, miss in data.audit.items()]
+        found["audit"] = Table("Audit", ["Check", "Largest relative residual"], rows)
+    return found

@@ -1,0 +1,222 @@
+"""The best reflux policy and cut times, by Radau collocation."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyomo.core import Any as AnyIndex
+from pyomo.core import Block, Constraint, Objective, Param, Var, maximize, minimize, value
+from pyomo.dae.plugins.colloc import Collocation_Discretization_Transformation
+
+from colopt.correlations.smooth import Value, exp, find_root
+from colopt.models.batch import LEAST_REFLUX, Instant, dae_model
+from colopt.models.batch_goals import Goals, Yield
+from colopt.models.batch_internals import Fittings
+from colopt.models.stage import write
+from colopt.solvers.batch_column import BatchColumn
+from colopt.solvers.batch_run import DRY, Run
+from colopt.solvers.nlp.compiled import Compiler, row_groups
+from colopt.solvers.nlp.newton import Equations
+from colopt.solvers.nlp.program import Program
+from colopt.solvers.optimise import Optimiser, Soft, Trial
+
+#: A policy keeps its reflux ratio within these unless the case says otherwise.
+REFLUX_RANGE = (LEAST_REFLUX, 200.0)
+_FEWEST_ELEMENTS, _POINTS = 6, 3
+_SHORTEST_CUT = 1e-4  # of the time in which the boil-up turns the charge over
+# From a point that satisfies the equations, an adaptive barrier takes steps too long to come back.
+_OPTIONS = {"mu_strategy": "monotone", "warm_start_init_point": "no", "theta_max_fact": 50.0}
+
+
+class Policy:
+    """A cut takes one unit of the model's time, in equal steps of constant reflux and boil-up."""
+
+    def __init__(
+        self, column: BatchColumn, goals: Goals, fittings: Fittings | None, near: Run
+    ) -> None:
+        self.equipment, self.goals, self.fittings = column.equipment, goals, fittings
+        batch, equipment = goals.batch, column.equipment
+        self.steps, cuts = batch.steps, len(batch.cuts)
+        elements = cuts * self.steps * math.ceil(_FEWEST_ELEMENTS / self.steps)
+        self.model = model = dae_model(
+            equipment, np.linspace(0, cuts, elements + 1).round(6).tolist()
+        )
+        Collocation_Discretization_Transformation().apply_to(
+            model, wrt=model.time, nfe=elements, ncp=_POINTS, scheme="LAGRANGE-RADAU"
+        )
+        self._add_controls(near)
+        self.instants: dict[float, Instant] = {}
+        for t in list(model.time)[1:]:
+            k, step = divmod(math.ceil(t * self.steps - 1e-4) - 1, self.steps)
+            controls = {"draw": model.draw[k, step], "drive": model.drive[k, step]}
+            self.instants[t] = now = Instant(model, t, equipment, pace=model.pace[k], **controls)
+            path = near.cuts[k].path
+            at = path.times[0] + (t - k) * (path.times[-1] - path.times[0])
+            place = float(np.interp(at, path.times, np.arange(len(path.times))))
+            numbers = path.values[:, [math.floor(place), math.ceil(place)]] @ [
+                1 - place % 1,
+                place % 1,
+            ]
+            for variable, number in zip(now.variables(), numbers.tolist(), strict=False):
+                if not variable.fixed:
+                    variable.set_value(number, skip_validation=True)
+        for key, variable in column.now.state.items():
+            model.state[0, key].fix(float(near.start[variable][0]))
+        self._start_rates()
+        self._add_goals()
+        self.optimiser = Optimiser(model, Compiler())
+        self.optimiser.strictness = 0.1
+        self.optimiser.first_options = _OPTIONS
+        self._scales = {key: s for now in self.instants.values() for key, s in now.scales().items()}
+        self._scales |= dict.fromkeys(map(id, model.rate.values()), 1e-3)
+        self._settle()
+        self.watched: set[int] = set()
+        self._limit_rows: dict[str, list[Any]] = defaultdict(list)
+
+    def _add_controls(self, near: Run) -> None:
+        model, equipment, batch = self.model, self.equipment, self.goals.batch
+        index = [(k, step) for k in range(len(batch.cuts)) for step in range(self.steps)]
+        model.draw, model.drive, model.pace = Var(index), Var(index), Var(range(len(batch.cuts)))
+
+        def give(variable: Any, number: float, low: float, high: float) -> None:
+            variable.set_value(min(max(number, low), high))
+            variable.fixed, variable.bounds = low == high, (low, high)
+
+        given = batch.drive[1]
+        drives = [
+            end / equipment.drive_scale for end in given.within(1e-3 * (given.high or 0), math.inf)
+        ]
+        for k, (cut, run) in enumerate(zip(batch.cuts, near.cuts, strict=True)):
+            ((seconds, ratio, drive),) = run.steps
+            least, most = cut.reflux_ratio.within(*REFLUX_RANGE) if equipment.last > 1 else (0, 0)
+            for step in range(self.steps):
+                give(model.draw[k, step], 1 / (1 + (ratio or 0)), 1 / (1 + most), 1 / (1 + least))
+                give(model.drive[k, step], drive / equipment.drive_scale, *drives)
+            fixed = (cut.until.time or 0) / equipment.time_scale
+            give(
+                model.pace[k],
+                seconds / equipment.time_scale,
+                fixed or _SHORTEST_CUT,
+                fixed or math.inf,
+            )
+
+    def _start_rates(self) -> None:
+        """From the polynomials through the states."""
+        for index, row in self.model.rate_disc_eq.items():
+            rate = self.model.rate[index]
+            rate.set_value(rate.value - value(row.body))
+
+    def _settle(self) -> None:
+        """Solve the collocation equations under the first policy, since IPOPT needs that start."""
+        model = self.model
+        controls = [v for part in (model.draw, model.drive, model.pace) for v in part.values()]
+        model.goals.deactivate()
+        system = self.optimiser.compiler.system(row_groups(model))
+        model.goals.activate()
+        program = Program(system, self._scales, held=controls)
+        logarithms = set().union(*(now.fraction_logs() for now in self.instants.values()))
+        if (attempt := Equations(program, logarithms).follow(program.start, 20)).converged:
+            program.load(attempt.x)
+
+    def _add_goals(self) -> None:
+        model, equipment, batch = self.model, self.equipment, self.goals.batch
+        count, end, amount = range(len(equipment.charge)), len(batch.cuts), equipment.amount
+        moles = [
+            [
+                amount * (model.state[k + 1, f"drawn {i}"] - model.state[k, f"drawn {i}"])
+                for i in count
+            ]
+            for k in range(end)
+        ]
+        moles.append([amount * exp(model.state[end, f"{equipment.last} {i}"]) for i in count])
+        heat = amount * equipment.heat_scale * model.state[end, "reboiler_heat"]
+        made = Yield(moles, equipment.time_scale * sum(model.pace.values()), heat)
+        model.objective = Objective(
+            expr=self.goals.objective(made),
+            sense=minimize if batch.objective == "time" else maximize,
+        )
+        #: What the integration adds to each goal's measure, and to each limit's excess.
+        model.defect = Param(AnyIndex, mutable=True)
+        model.goals, self.measures = Constraint(AnyIndex), {}
+        for goal in self.goals.measured(made):
+            key = f"{goal.name} of {goal.where}"
+            model.defect[key], self.measures[key] = 0.0, goal.value
+            low, high = (
+                None if e is None else e / goal.size for e in (goal.setting.low, goal.setting.high)
+            )
+            body = (goal.value + model.defect[key]) / goal.size
+            model.goals[key] = body == low if low == high else (low, body, high)
+        model.goals["liquid left in the still"] = sum(moles[-1]) / amount >= 10 * DRY
+
+    def watch(self, j: int) -> None:
+        """Hold a stage to its hydraulic limits at every time."""
+        assert self.fittings is not None
+        self.watched.add(j)
+        for now in self.instants.values():
+            now.stages[j].rating = block = Block()
+            block.root, block.rows = Var(AnyIndex, dense=False), Constraint(AnyIndex)
+            rows: dict[str, Any] = {}
+
+            def start(
+                name: str, residual: Callable[[Value], Value], guess: Value, block: Any = block
+            ) -> Value:
+                block.root[name] = found = find_root(name, residual, guess)
+                return found
+
+            def root(
+                name: str,
+                residual: Callable[[Value], Value],
+                guess: Value,
+                block: Any = block,
+                rows: Any = rows,
+            ) -> Value:
+                rows[f"root {name}"] = residual(block.root[name]) == 0
+                return block.root[name]
+
+            with np.errstate(all="ignore"):
+                self.fittings.rate(now, j, value, start)
+            limits = self.fittings.rate(now, j, lambda variable: variable, root)
+            for limit in limits:
+                if limit.name not in self.model.defect.sparse_keys():
+                    self.model.defect[limit.name] = 0.0
+                rows[limit.name] = limit.excess + self.model.defect[limit.name] <= 0
+            write(block.rows, rows)
+            for limit in limits:
+                self._limit_rows[limit.name].append(block.rows[limit.name])
+
+    def solve(self, *, near: bool) -> Trial:
+        softs = [Soft("spec", key, [row]) for key, row in self.model.goals.items()]
+        softs += [Soft("limit", name, rows) for name, rows in self._limit_rows.items()]
+        trial = self.optimiser.solve(self.model.objective, self._scales, softs, near=near)
+        if trial.converged and trial.broken and self.optimiser.strictness < 1:
+            # The miss may only have been cheaper than its price.
+            self.optimiser.strictness = 3.0
+            stricter = self.solve(near=True)
+            return stricter if stricter.converged else trial
+        return trial
+
+    def _ratio(self, k: int, step: int) -> float:
+        draw = self.model.draw[k, step].value
+        least = LEAST_REFLUX if self.equipment.last > 1 else 0.0
+        return max(1 / draw - 1, least) if draw else math.inf
+
+    def schedules(self) -> list[list[dict[str, float]]]:
+        """For each cut, as a case gives one."""
+        model, equipment, (name, given) = self.model, self.equipment, self.goals.batch.drive
+        return [
+            [
+                {
+                    "time": pace.value * equipment.time_scale / self.steps,
+                    "reflux_ratio": self._ratio(k, step),
+                }
+                | (
+                    {}
+                    if given.value
+                    else {name: model.drive[k, step].value * equipment.drive_scale}
+                )
+                for step in range(self.steps)
+            ]
+            for k, pace in model.pace.items()
+        ]

@@ -1,0 +1,90 @@
+"""The slopes of a solution with the inputs of its case."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from colopt.case.case import Case
+from colopt.case.errors import InputError, SolverError
+from colopt.case.units import Quantity
+from colopt.models import freedom
+from colopt.models.twins import copy_state, make_plant
+from colopt.results.column import describe
+from colopt.solvers.nlp.compiled import without_collections
+from colopt.solvers.sensitivity import Sensitivity
+from colopt.studies.inputs import changed, input_at, scalars
+from colopt.studies.problem import Problem, prepare
+from colopt.studies.warm import keep_scales
+
+VALIDITY = "These slopes hold at this number of trays, and while the same limits bind."
+_STEP = 1e-5
+_WHOLE_NUMBERS = re.compile(r"(^|\.)(trays?|passes|beds|elements|trays_per_manway)(\.|$)")
+#: The search for these ends on a tolerance, which would swamp so small a difference.
+_NOT_SMOOTH = ("audit.", "throughput.")
+
+
+class _Solved(Problem):
+    def _nudged(self, sensitivity: Sensitivity, path: str, value: Any) -> dict[str, Any]:
+        process = prepare(changed(self._case, {path: value})[0], self._mode)
+        keep_scales(process, self._process)
+        twin = make_plant(process, self._plant.keys)
+        copy_state(self._plant, twin)
+        twin.column.refresh_feeds()
+        twin.impose_specs()
+        sensitivity.follow(twin)
+        return scalars(describe(twin, self._trial and replace(self._trial, duals={})))
+
+    @property
+    def _mode(self) -> str:
+        return "design" if self._process.designing else "simulate"
+
+    def slopes(self, inputs: dict[str, Quantity]) -> dict[str, dict[str, float]]:
+        base = scalars(self.solve()._solved())
+        sensitivity = Sensitivity(self._plant, self._bench.optimiser.compiler, self._trial)
+        found = {}
+        for path, given in inputs.items():
+            size = min(given.si, 1 - given.si) if 0.5 < given.si < 1 else abs(given.si)
+            ends, refusal = [], None
+            for value in (given.si + sign * _STEP * (size or 0.1) for sign in (-1, 1)):
+                try:
+                    ends.append((value, self._nudged(sensitivity, path, given.written(value))))
+                except InputError as error:  # at the end of its range, it has a slope on one side
+                    refusal = error
+            if not ends:
+                raise refusal or SolverError(f"{path}: it cannot be changed.")
+            (low, below), (high, above) = [*ends, (given.si, base)][:2]
+            found[path] = {
+                name: (above[name] - below[name]) / (high - low)
+                for name, number in base.items()
+                if isinstance(number, float) and name in below and not name.startswith(_NOT_SMOOTH)
+            }
+        self.base = base
+        return found
+
+
+@without_collections
+def derivatives(case: Case, inputs: Sequence[str], *, mode: str | None = None) -> pd.DataFrame:
+    """The slope of each result (a row) with each input (a column), both in SI.
+
+    The column `value` holds the results themselves. The case is designed, or simulated if it is
+    fully specified. The slopes come from the optimality conditions, with no further solve, so they
+    hold at that number of trays and while the same limits bind.
+    """
+    paths = [inputs] if isinstance(inputs, str) else list(inputs)
+    for path in paths:
+        if _WHOLE_NUMBERS.search(path):
+            raise InputError(f"{path}: a whole number has no slope. Sweep it instead.")
+    given = {path: input_at(case, path) for path in paths}
+    process = prepare(case, mode)
+    if process.internals and process.internals.standard_sizes:
+        raise InputError("internals.standard_sizes: rounded sizes have no slopes. Remove this.")
+    if process.designing:
+        freedom.check_has_a_purpose(process)
+    problem = _Solved(case, process, private=True)
+    table = pd.DataFrame(problem.slopes(given))
+    table.insert(0, "value", [problem.base[name] for name in table.index])
+    table.attrs["note"] = VALIDITY
+    return table

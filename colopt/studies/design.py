@@ -1,0 +1,42 @@
+"""Design or simulate a case, whichever of its forms it has."""
+
+from colopt.case.case import Case, choices_of, tables_of
+from colopt.case.errors import InputError
+from colopt.results.result import Result
+from colopt.studies import ranking
+from colopt.studies.problem import Progress, run
+from colopt.studies.scenarios import design_for_all
+
+
+def _design(case: Case, progress: Progress | None) -> Result:
+    if tables_of(case).scenarios:
+        return design_for_all(case, progress or (lambda line: None))
+    return run(case, "design", progress)
+
+
+def design(case: Case, *, progress: Progress | None = None) -> Result:
+    """The cheapest operable column that meets the case's specifications.
+
+    Bad input raises `InputError`. An impossible or unsolved case gives a result with that status.
+    With a list of internals, each is designed, and the cheapest is returned with their `ranking`.
+    """
+    if (choices := choices_of(case)) is None:
+        return _design(case, progress)
+    cases = [ranking.for_its_internals(choice) for choice in choices]
+
+    def solve(index: int) -> Result:
+        def report(line: str) -> None:
+            if progress:
+                progress(f"Internals {index + 1} of {len(cases)}. {line}")
+
+        try:
+            return _design(cases[index], report)
+        except InputError as error:
+            raise ranking.in_entry(error, index) from None
+
+    return ranking.rank(cases, solve)
+
+
+def simulate(case: Case, *, progress: Progress | None = None) -> Result:
+    """What a fully specified column does. Errors are as for `design`."""
+    return run(case, "simulate", progress)

@@ -1,0 +1,158 @@
+"""Design one column for several operating cases."""
+
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
+
+from colopt.case.case import Case, scenarios_of
+from colopt.case.errors import InfeasibleError, InputError, SolverError
+from colopt.models import freedom
+from colopt.models.plant import Plant
+from colopt.models.process import Process
+from colopt.models.scenarios import SharedColumn
+from colopt.models.twins import copy_state
+from colopt.results.column import describe
+from colopt.results.result import Result, failure
+from colopt.solvers.converge import Converger
+from colopt.solvers.estimate import estimate, starting_pressure
+from colopt.solvers.nlp.compiled import Compiler, without_collections
+from colopt.solvers.optimise import Optimiser, Trial
+from colopt.solvers.packed_start import PackedConverger
+from colopt.solvers.rounding import rounded
+from colopt.solvers.shared import SharedBench
+from colopt.solvers.workbench import Workbench
+from colopt.studies.problem import Problem, Progress, plant_of, prepare
+
+
+def _start_alone(plant: Plant, designed: Plant) -> None:
+    """On the designed column's trays, but with sizes of its own."""
+    process, packed = plant.process, plant.process.internals and plant.process.internals.has_packing
+    guess = estimate(process, starting_pressure(process))
+    copy_state(designed, plant, scaled=True)
+    plant.keys = guess.keys
+    plant.arrange(plant.layout, replace(plant.hardware, beds=()))
+    plant.column.refresh_feeds()
+    plant.impose_specs()
+    bench = Workbench(plant, PackedConverger if packed else Converger)
+    bench.objective = plant.model.objective
+    bench.optimiser.row_violation = 0.02
+    copied = process.mixture.names == designed.process.mixture.names
+    if not (copied and bench.solve(near=False).trial.converged):
+        bench.converger.cold_start(designed.layout, guess)
+
+
+def _solve(cases: dict[str, Case], weights: list[float], progress: Progress) -> dict[str, Any]:
+    processes: dict[str, Process] = {}
+    for name, case in cases.items():
+        try:
+            freedom.check_has_a_purpose(processes.setdefault(name, prepare(case, "design")))
+        except (InfeasibleError, InputError) as error:
+            raise type(error)(f"In the scenario '{name}': {error}") from None
+    largest = max(processes, key=lambda name: processes[name].flow_scale)
+    problem = Problem(cases[largest], processes[largest], private=True)
+    alone = problem.solve(progress=lambda line: progress(f"{largest} alone. {line}"))
+    if not alone.ok:
+        kind = InfeasibleError if alone.status == "infeasible" else SolverError
+        raise kind(f"In the scenario '{largest}': {alone.message}")
+    designed = plant_of(problem)
+    column = SharedColumn(list(processes.values()), designed.keys)
+    for plant in column.plants:
+        _start_alone(plant, designed)
+    _take_sizes(designed, lead := column.plants[0])
+    column.join(weights)
+    optimiser = Optimiser(column.model, Compiler())
+    optimiser.row_violation = 0.02
+    plants = dict(zip((f"the scenario '{name}'" for name in cases), column.plants, strict=True))
+    bench = SharedBench(optimiser, column.model.objective, plants, column.plants)
+    search = bench.search(progress)
+    best = search.run()
+    assert lead.sections is not None
+    standards = lead.sections.internals.standard_sizes if best.trial.feasible else None
+
+    def solve() -> Trial:
+        return bench.solve(near=False).trial
+
+    with rounded(lead.sections, standards, solve) if standards else nullcontext():
+        trial = bench.polish().trial if standards else best.trial
+        if not trial.converged:
+            raise SolverError(f"IPOPT did not converge on the scenarios together: {trial.message}")
+        if not trial.feasible:
+            raise InfeasibleError(
+                f"No one column was found for all the scenarios: it misses {bench.misses(trial)}. "
+                "Relax that, or let a small scenario run at more reflux than its purity needs."
+            )
+        return _describe(cases, weights, column.plants, trial)
+
+
+def _take_sizes(designed: Plant, lead: Plant) -> None:
+    lead.arrange(designed.layout, replace(designed.hardware, beds=()))
+    assert designed.sections is not None and lead.sections is not None
+    for own, other in zip(lead.sections.variables(), designed.sections.variables(), strict=True):
+        if not own.fixed:
+            own.set_value(other.value, skip_validation=True)
+
+
+def _describe(
+    cases: dict[str, Case], weights: list[float], plants: list[Plant], trial: Trial
+) -> dict[str, Any]:
+    each: list[dict[str, Any]] = [
+        {"name": name, "weight": weight} | describe(plant, trial) | {"case": case.to_dict()}
+        for (name, case), weight, plant in zip(cases.items(), weights, plants, strict=True)
+    ]
+    costs = [own["cost"] for own in each]
+    capital = {item: max(cost["capital"][item] for cost in costs) for item in costs[0]["capital"]}
+    operating = {
+        item: sum(
+            w * cost["operating"].get(item, 0.0) for w, cost in zip(weights, costs, strict=True)
+        )
+        for item in dict.fromkeys(item for cost in costs for item in cost["operating"])
+    }
+    charged = costs[0]["annualisation_factor"] * sum(capital.values())
+    shared = {
+        "total_capital": sum(capital.values()),
+        "capital": capital,
+        "wall_thickness": max(cost["wall_thickness"] for cost in costs),
+    }
+    exchangers = {
+        name: max((cost["exchangers"][name] for cost in costs), key=lambda row: row["area"])
+        for name in costs[0]["exchangers"]
+    }
+    expected = costs[0] | shared | {"operating": operating, "exchangers": exchangers}
+    expected |= {"total_operating": sum(operating.values())}
+    expected |= {"total_annual": charged + expected["total_operating"]}
+    for own in each:
+        own["cost"] |= shared | {"total_annual": charged + own["cost"]["total_operating"]}
+    common = [text for text in each[0]["warnings"] if all(text in own["warnings"] for own in each)]
+    apart = [
+        f"{own['name']}: {text}" for own in each for text in own["warnings"] if text not in common
+    ]
+    # The limits of a section's own geometry are the same in all, so they stand once.
+    limits = [row for row in each[0]["limits"] if row["where"].startswith("section")]
+    limits += [
+        row | {"where": f"{own['name']}: {row['where']}"}
+        for own in each
+        for row in own["limits"]
+        if not row["where"].startswith("section")
+    ]
+    return {key: entry for key, entry in each[0].items() if key not in ("name", "weight")} | {
+        "message": f"{each[0]['message']} The streams shown are those of '{each[0]['name']}'.",
+        "objective": trial.objective,
+        "cost": expected,
+        "limits": limits,
+        "audit": {key: max(own["audit"][key] for own in each) for key in each[0]["audit"]},
+        "warnings": common + apart,
+        "scenarios": each,
+    }
+
+
+@without_collections
+def design_for_all(case: Case, progress: Progress) -> Result:
+    scenarios = scenarios_of(case)
+    cases = {scenario.name: own for scenario, own in scenarios}
+    if len(cases) < len(scenarios):
+        raise InputError("scenarios: two have the same name. Give each its own.")
+    try:
+        data = _solve(cases, [scenario.weight for scenario, _ in scenarios], progress)
+    except (InfeasibleError, SolverError) as error:
+        return failure(error, case=case)
+    return Result(data | {"case": case.to_dict()})

@@ -1,0 +1,156 @@
+"""Solve a case at many points."""
+
+import hashlib
+import itertools
+import json
+import math
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from colopt.case.case import Case, choices_of, tables_of
+from colopt.case.errors import ColoptError, InputError, SolverError
+from colopt.results.export import TABLES, check_destination, write_table
+from colopt.results.result import failure
+from colopt.studies.inputs import changed, scalars
+from colopt.studies.journal import Journal, Rows
+from colopt.studies.points import Point, in_si, points_of, tour
+from colopt.studies.problem import prepare
+from colopt.studies.warm import Runner
+from colopt.studies.workers import answers, check_workers
+
+#: The fewest and the most points that are solved in a row, each from the last.
+_CHAINS = {"simulate": (8, 100), "design": (4, 12)}
+
+
+def _row(runner: Runner, case: Case, point: Point) -> dict[str, Any]:
+    notes: list[str] = []
+    try:
+        own, notes = changed(case, point)
+        result = runner.solve(own)
+    except ColoptError as error:
+        result = failure(error)
+    except Exception as fault:  # one point must not cost the rest
+        if os.environ.get("COLOPT_TRACEBACK"):
+            raise
+        result = failure(SolverError(f"colopt met a fault of its own ({fault!r})."))
+    varied = {path: in_si(value) for path, value in point.items()}
+    head = {"status": result.status, "message": result.message}
+    head["warnings"] = " ".join([*notes, *result.warnings])
+    return varied | head | scalars(result._data) | varied
+
+
+def _solve_chain(case: Case, mode: str, chain: dict[int, Point]) -> Rows:
+    runner = Runner(mode)
+    return {index: _row(runner, case, point) for index, point in chain.items()}
+
+
+def _mode_of(case: Case, points: list[Point], mode: str | None) -> str:
+    """Refuses a sweep of which no point is a case, since its paths are then at fault."""
+    if mode not in (None, *_CHAINS):
+        raise InputError(f'mode: {mode!r} is not known. Use "simulate" or "design".')
+    errors: list[ColoptError] = []
+    for point in points[:: max(1, len(points) // 50)] + points[-1:]:
+        try:
+            own = changed(case, point)[0]
+            if mode is None and (choices_of(own) or tables_of(own).scenarios):
+                return "design"
+            return mode or ("design" if prepare(own, None).designing else "simulate")
+        except ColoptError as error:
+            errors.append(error)
+    if all(isinstance(error, InputError) for error in errors):
+        raise errors[0]
+    return "design"
+
+
+def _chains(points: list[Point], mode: str, done: set[int]) -> Iterator[dict[int, Point]]:
+    """They do not depend on the workers, so neither do the rows."""
+    order, (fewest, most) = tour(points), _CHAINS[mode]
+    length = min(max(math.ceil(len(points) / 16), fewest), most)
+    for first in range(0, len(order), length):
+        if chain := {k: points[k] for k in order[first : first + length] if k not in done}:
+            yield chain
+
+
+def _table(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """In the order of the points, and with its columns in an order that no worker changes."""
+    ordered = sorted(parts, key=lambda part: (-part.shape[1], part.index.min()))
+    return pd.concat(ordered).sort_index()
+
+
+def _frame(rows: Rows) -> pd.DataFrame:
+    return pd.DataFrame(list(rows.values()), index=list(rows))
+
+
+def _cell(entry: Any) -> Any:
+    """A gap in a column of whole numbers has made floats of them."""
+    if isinstance(entry, float):
+        return None if math.isnan(entry) else int(entry) if entry.is_integer() else entry
+    return entry
+
+
+def _write(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    cells = (list(map(_cell, row)) for row in table.itertuples(index=False))
+    write_table(path, itertools.chain([list(table.columns)], cells))
+
+
+def _show(done: int, total: int) -> None:
+    if sys.stderr.isatty() or "ipykernel" in sys.modules:
+        print(
+            f"\r{done} of {total} points", end="\n" * (done == total), file=sys.stderr, flush=True
+        )
+
+
+def sweep(
+    case: Case,
+    vary: Any,
+    *,
+    mode: str | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    workers: int | Executor = 1,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[int, int], None] | None = _show,
+) -> pd.DataFrame:
+    """A row for each point, with the varied paths, the status and the scalar results, all in SI.
+
+    `vary` maps paths to lists, for a grid, or to distributions, of which `samples` are drawn; or it
+    is a list of points. A point that is invalid or fails is a row with its `message`. With `out`,
+    the table is written there, and a sweep that was killed goes on where it stopped.
+    """
+    if choices_of(case) is None:
+        tables_of(case)
+    check_workers(workers, scheduler)
+    points = points_of(vary, samples, seed)
+    mode = _mode_of(case, points, mode)
+    journal, parts = None, []
+    if out is not None:
+        check_destination(out, TABLES)
+        asked = json.dumps([case.to_dict(), mode, points], default=str)
+        journal = Journal(out, hashlib.sha256(asked.encode()).hexdigest())
+        parts = [_frame(rows) for rows in journal.replay()]
+    done = {index for part in parts for index in part.index}
+    report, next_writing = progress or (lambda *counts: None), 0.0
+    report(len(done), len(points))
+    chains = list(_chains(points, mode, done))
+    for rows in answers(partial(_solve_chain, case, mode), chains, workers, scheduler):
+        parts.append(_frame(rows))
+        done |= rows.keys()
+        if journal and out is not None:
+            journal.add(rows)
+            if (started := time.monotonic()) > next_writing:
+                _write(_table(parts), out)
+                next_writing = started + 30 * (time.monotonic() - started)
+        report(len(done), len(points))
+    table = _table(parts)
+    if journal and out is not None:
+        _write(table, out)
+        journal.finish()
+    return table
