@@ -5,6 +5,7 @@ from colopt.solvers.classical.shortcuts import (
     fenske_underwood_gilliland,
     kremser_stages,
     pure_end_stages,
+    sensitive_tray,
 )
 from colopt.studies.textbook import (
     bubble_point_method,
@@ -22,6 +23,7 @@ __all__ = [
     "mccabe_thiele",
     "minimum_reflux",
     "pure_end_stages",
+    "sensitive_tray",
     "successive_plates",
     "sum_rates_method",
 ]

@@ -10,6 +10,7 @@ from colopt.case.case import Tables
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REFERENCE = ("case", "packing", "batch", "studies")
 SNIPPETS = [
     pytest.param(code, id=f"{page.name}-{k}")
     for page in PAGES
@@ -33,8 +34,7 @@ def tables(model: type[BaseModel]):
 def test_every_key_is_documented():
     words = set(
         re.findall(
-            r"\w+",
-            " ".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("case", "packing")),
+            r"\w+", " ".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in REFERENCE)
         )
     )
     assert {key for table in tables(Tables.__base__) for key in table.model_fields} - words == set()

@@ -100,9 +100,11 @@ def _duroudier(tray: Tray, loads: Loads, rating: Rating, keys: KeyPair) -> Predi
     )
     units = tray.active_area * height * area * overall / keys.vapor_moles
     point = 1 - exp(-keys.keep("units", units))
-    return Prediction(
-        efficiency.colburn(point * exprel(_stripped(keys, point)), rating.entrainment), []
+    mixed = Validity(
+        "Duroudier's mixed vapour", "diameter over spacing", tray.diameter / tray.spacing, high=7
     )
+    wet = efficiency.colburn(point * exprel(_stripped(keys, point)), rating.entrainment)
+    return Prediction(wet, [mixed])
 
 
 def _van_winkle(tray: Tray, loads: Loads, rating: Rating, keys: KeyPair) -> Prediction:

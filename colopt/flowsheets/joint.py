@@ -4,7 +4,9 @@ from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
+from idaes.core import FlowsheetCostingBlockData
 from pyomo.core import Block
+from pyomo.core.expr import identify_variables
 
 from colopt.case.errors import InfeasibleError, InputError, SolverError
 from colopt.flowsheets.column import ColumnData
@@ -36,6 +38,16 @@ def _check(columns: dict[str, Any], objective: Any) -> None:
             )
 
 
+def _start_costs(blocks: list[Any], objective: Any) -> None:
+    for block in blocks:
+        total = block.component("aggregate_capital_cost")
+        if isinstance(block, FlowsheetCostingBlockData) and total is not None and not total.value:
+            block.initialize()
+    for variable in identify_variables(objective.expr):
+        if variable.value is None:
+            raise InputError(f"{variable.name}: the objective needs its value. Give it a start.")
+
+
 @without_collections
 def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> dict[str, Result]:
     """Optimise an initialised flowsheet, and return each column's audited result by its name.
@@ -43,10 +55,11 @@ def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> di
     Each column whose design is free has its trays searched in turn, with all the flowsheet's free
     variables in every solve, until no column gains by a change. The answer is left in the model.
     """
-    blocks = model.block_data_objects(active=True, descend_into=Block)
+    blocks = list(model.block_data_objects(active=True, descend_into=Block))
     columns = {block.name: block for block in blocks if isinstance(block, ColumnData)}
     objective = only_objective(model)
     _check(columns, objective)
+    _start_costs(blocks, objective)
     plants = {name: unit.hosted.plant for name, unit in columns.items()}
     optimiser = Optimiser(model, Compiler())
     optimiser.row_violation = 0.02  # a recycle starts out open

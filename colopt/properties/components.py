@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -54,6 +55,9 @@ class Component:
     critical_volume: float | None = None
     acentric_factor: float | None = None
     melting_point: float | None = None
+    #: These two go with the databank's vapour pressure; the source is given if it is not ChemSep.
+    listed_boiling_point: float | None = None
+    vapor_pressure_source: str | None = None
     uniquac_r: float | None = None
     uniquac_q: float | None = None
     diffusion_volume: float | None = None
@@ -108,6 +112,17 @@ class Component:
     @cached_property
     def normal_boiling_point(self) -> float:
         return self.boiling_point(ATMOSPHERE)
+
+    def beyond_range(self, fields: Iterable[str], t: np.ndarray) -> list[str]:
+        """A note for each curve that these temperatures leave by over 10 K."""
+        return [
+            f"The {field.replace('_', ' ')} of {self.name} holds from {curve.low:.0f} to "
+            f"{curve.high:.0f} K, but is used from {t.min():.0f} to {t.max():.0f} K. Give your "
+            "own under [properties]."
+            for field in fields
+            if (curve := getattr(self, field)) and t.size
+            if t.min() < curve.low - 10 or t.max() > curve.high + 10
+        ]
 
     def log_vapor_pressure(self, t: Value) -> Value:
         return self.need("vapor_pressure").extended_log(t)
@@ -179,6 +194,8 @@ def resolve(name: str, changes: ComponentData | None = None) -> Component:
     if cas is None and (like or changes is None):
         raise databank.not_found(like or name, f"properties.{name}.like" if like else "components")
     fields = dict(databank.entry(cas)) if cas else {}
+    if given.get("vapor_pressure") is not None:
+        fields |= {"listed_boiling_point": None, "vapor_pressure_source": None}
     if groups := given.pop("unifac_groups", None):
         fields["given_unifac_groups"] = _subgroups(groups, f"properties.{name}.unifac_groups")
     fields |= {key: value for key, value in given.items() if isinstance(value, float)}

@@ -1,11 +1,14 @@
 """Look components up in the ChemSep databank that the `chemicals` package ships."""
 
+import csv
 import re
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
+
+import numpy as np
 
 from colopt.case.errors import InputError, suggest
 from colopt.properties.curves import Curve
@@ -20,6 +23,7 @@ _CONSTANTS = {
     "uniquac_r": ("UniquacR", 1.0),
     "uniquac_q": ("UniquacQ", 1.0),
     "diffusion_volume": ("FullerVolume", 1.0),
+    "listed_boiling_point": ("NormalBoilingPointTemperature", 1.0),
     "melting_point": ("NormalMeltingPointTemperature", 1.0),
 }
 _CURVES = {
@@ -43,12 +47,16 @@ def _squeeze(name: str) -> str:
     return re.sub(r"[\s_-]+", "", name.lower())
 
 
+def _folder(name: str) -> Path:
+    spec = find_spec("chemicals")
+    assert spec is not None and spec.origin is not None
+    return Path(spec.origin).parent / name
+
+
 @cache
 def _entries() -> dict[str, tuple[str, str]]:
     """Name and XML by CAS number. Parsing only the entries that are used is ten times quicker."""
-    spec = find_spec("chemicals")
-    assert spec is not None and spec.origin is not None
-    (path,) = (Path(spec.origin).parent / "Misc").glob("ChemSep*.xml")
+    (path,) = _folder("Misc").glob("ChemSep*.xml")
     entries = {}
     for text in path.read_text(encoding="utf-8", errors="replace").split("<compound>")[1:]:
         name, cas = (
@@ -113,6 +121,32 @@ def _curve(element: Any, factor: float, critical_temperature: float) -> Curve | 
 
 
 @cache
+def _perry_rows() -> dict[str, dict[str, str]]:
+    (path,) = _folder("Vapor Pressure").glob("Table 2-8*.tsv")
+    with path.open(encoding="utf-8", newline="") as file:
+        return {row["CAS"]: row for row in csv.DictReader(file, delimiter="\t")}
+
+
+def _better_vapor_pressure(cas: str, main: Curve, antoine: Curve | None) -> Curve | None:
+    """Perry's, where the main fit strays from both it and ChemSep's own Antoine equation.
+
+    Some of those fits wave about their data: styrene's is 50 % high at 470 K.
+    """
+    if antoine is None or (row := _perry_rows().get(cas)) is None:
+        return None
+    terms = tuple(float(row[f"C{k}"]) for k in range(1, 6))
+    ends = float(row["Tmin"]), float(row["Tmax"])
+    perry = Curve("dippr101", terms, 1.0, *ends, main.critical_temperature)
+    t = np.linspace(max(main.low, perry.low), min(main.high, perry.high), 80)
+    t = t[(perry(t) > 2e3) & (perry(t) < 5e5)]
+    if not t.size:
+        return None
+    strays, others = (np.abs(curve.log(t) - perry.log(t)) for curve in (main, antoine))
+    worst = np.argmax(strays)
+    return perry if strays[worst] > max(0.08, 2 * others[worst]) else None
+
+
+@cache
 def entry(cas: str) -> dict[str, Any]:
     """An entry as the fields of a `Component`."""
     name, text = _entries()[cas]
@@ -128,6 +162,10 @@ def entry(cas: str) -> dict[str, Any]:
             if tag in elements
         )
         fields[field] = next(filter(None, curves), None)
+    spare = elements.get("AntoineVaporPressure")
+    antoine = None if spare is None else _curve(spare, 1.0, fields["critical_temperature"])
+    if better := _better_vapor_pressure(cas, fields["vapor_pressure"], antoine):
+        fields |= {"vapor_pressure": better, "vapor_pressure_source": "Perry's Table 2-8"}
     fields["smiles"] = elements["Smiles"].attrib["value"] if "Smiles" in elements else ""
     groups = {int(g.attrib["id"]): int(g.attrib["value"]) for g in elements.get("UnifacVLE", ())}
     if groups and max(groups) <= _LAST_SHARED_GROUP:

@@ -61,6 +61,18 @@ class CleggBrimblecombe:
         return None
 
 
+def duroudier_ammonia(t: Value, mass_fraction: Value) -> tuple[Value, Value]:
+    """ln(H / Pa) of ammonia, and ln(p / Pa) of water over it (Duroudier, Appendix 1).
+
+    H is a mean over 5 to 15 % by mass, and too high for a dilute absorber, so no model uses it.
+    """
+    w, celsius = mass_fraction, t - 273.15
+    henry = 12.186 - 3031.16 / (celsius + 229.35)
+    water = polynomial(w, (13.778154, 0.267373, -2.74972))
+    water -= polynomial(w, (5185.22, -52.3998, 156.448)) / (celsius + 273)
+    return math.log(ATMOSPHERE) + henry, math.log(ATMOSPHERE) + water
+
+
 #: The mass fractions of HCl between which Duroudier's relations are of rough use.
 ACID_RANGE = (0.10, 0.25)
 

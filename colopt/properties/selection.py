@@ -16,7 +16,8 @@ from colopt.properties.pairs import PairFinder
 from colopt.properties.textbook import ConstantMolarOverflow, constant_volatility, mean_latent_heat
 
 _NEARLY_IDEAL_VAPOR = 4e5  # Pa
-_ASSOCIATING = {"64-19-7": "acetic acid", "79-09-4": "propionic acid", "79-10-7": "acrylic acid"}
+# Acetic, propionic, butyric, acrylic and methacrylic acid.
+_ASSOCIATING = ("64-19-7", "79-09-4", "107-92-6", "79-10-7", "79-41-4")
 
 
 def _choose(tables: Tables, components: Sequence[Component], pressure: float) -> tuple[str, str]:
@@ -103,6 +104,17 @@ def _describe(mixture: Mixture) -> str:
     return mixture.name + (f" with {' and '.join(parts)}" if parts else "")
 
 
+def _boiling_point_notes(component: Component) -> list[str]:
+    listed, found = component.listed_boiling_point, component.normal_boiling_point
+    sublimes = found < (component.melting_point or 0)
+    if not listed or sublimes or abs(found - listed) < 3:
+        return []
+    return [
+        f"The databank has {component.name} boil at {listed:.0f} K, but its vapour pressure gives "
+        f"{found:.0f} K. Check it, or give your own under [properties]."
+    ]
+
+
 def make_mixture(
     tables: Tables, components: Sequence[Component], pressure: float, notes: list[str]
 ) -> tuple[Mixture, str]:
@@ -130,6 +142,10 @@ def make_mixture(
     for component in components:
         if component.cas and not databank.is_listed_as(component.name):
             description += f"; '{component.name}' is {component.databank_name} ({component.cas})"
+        if isinstance(mixture, GammaPhi) and thermo.relative_volatility is None:
+            if source := component.vapor_pressure_source:
+                description += f"; the vapour pressure of {component.name} is from {source}"
+            notes += _boiling_point_notes(component)
         if component.cas in _ASSOCIATING:
             notes.append(
                 f"{component.name} forms dimers in the vapour, which no model here allows for. "

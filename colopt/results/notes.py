@@ -13,6 +13,8 @@ from colopt.properties.stability import splits
 from colopt.results.beds import RatedBed
 from colopt.results.trays import Rated, range_warnings
 
+_LIQUID_PROPERTIES = ("liquid_density", "liquid_viscosity", "surface_tension")
+
 
 def spans(numbers: Sequence[int]) -> str:
     """1, 2, 3, 7 as "1-3, 7"."""
@@ -49,6 +51,8 @@ def property_warnings(plant: Plant) -> list[str]:
                 "it as one, so temperatures and compositions there are not to be trusted."
             )
     for component, fractions in zip(mixture.components, x, strict=True):
+        if plant.sections or process.efficiency.method:
+            warnings += component.beyond_range(_LIQUID_PROPERTIES, t[fractions > 0.3])
         frozen = (fractions > 0.5) & (t < (component.melting_point or 0) - 0.5)
         if frozen.any():
             warnings.append(

@@ -44,7 +44,7 @@ def _reached(plant: Plant, spec: Spec) -> float:
     return plant.spec_scales[spec.path].backward(value(plant.measure(spec)))
 
 
-def _azeotrope(plant: Plant, specs: list[Spec]) -> str | None:
+def azeotrope_reached(plant: Plant, specs: list[Spec]) -> str | None:
     """A pair whose volatilities have met at an end of the column, so that trays gain nothing."""
     names = plant.process.mixture.names
     for stage in (plant.column.stages[0], plant.column.stages[-1]):
@@ -99,7 +99,7 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
         return SolverError(
             f"The solver lost a component in a trace, and could not recover: {nearest}."
         )
-    if cause := _azeotrope(plant, broken):
+    if cause := azeotrope_reached(plant, broken):
         return InfeasibleError(
             f"{cause} Therefore {nearest}. Ask for less, change the pressure, or add an entrainer."
         )

@@ -6,12 +6,13 @@ the cause in a diagnosis.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
-from pyomo.core import value
+from pyomo.core import Var, value
 
 from colopt.models.sections import Sections
 from colopt.solvers.nlp.compiled import Compiler, row_groups
@@ -41,6 +42,7 @@ _OPTIONS = {
 # IPOPT would let the equations be broken by 1e4 in all for a lower cost, and never find its way
 # back.
 _MOST_VIOLATION = 3.0
+_NEAR, _FAR, _LAST_RESORT = (1e-6, 1e-3), (1e-3,), (1e-1,)
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,8 @@ class Optimiser:
         #: IPOPT's options for a solve from afar, where the usual ones do not suit the model.
         self.first_options: dict[str, Any] = {}
         self.multipliers: dict[object, float] = {}
+        #: Whether this model last needed its prices raised in steps.
+        self._in_steps = False
 
     def _price(self, soft: Soft) -> float:
         return PRICES[soft.kind] * (1.0 if soft.kind == "usual" else self.strictness)
@@ -156,13 +160,51 @@ class Optimiser:
         """`near` says that the model stands close to its optimum. On failure it is
         left as it was. The solve is given up once it is plain that a feasible `rival` is better.
         """
+        attempt = partial(self._attempt, objective, scales, softs, list(held), rival)
+        if near and self.multipliers:
+            return attempt(_NEAR)
+        if self._in_steps and (stepped := self._raise_prices(attempt)):
+            return stepped
+        trial = attempt(_FAR)
+        if trial.converged or trial.message == BEATEN:
+            return trial
+        stepped = None if self._in_steps else self._raise_prices(attempt)
+        self._in_steps = stepped is not None
+        return stepped or attempt(_LAST_RESORT)
+
+    def _raise_prices(self, attempt: Callable[[Sequence[float]], Trial]) -> Trial | None:
+        """In steps. A specification that is out of reach, at its full price, drives all astray."""
+        values = [(v, v.value) for v in self.model.component_data_objects(Var)]
+        strictness, multipliers = self.strictness, self.multipliers
+        for share, barriers in ((0.01, _FAR), (0.1, _NEAR), (1.0, _NEAR)):
+            self.strictness = share * strictness
+            try:
+                trial = attempt(barriers)
+            finally:
+                self.strictness = strictness
+            if not trial.converged:
+                self.multipliers = multipliers
+                for variable, number in values:
+                    variable.set_value(number, skip_validation=True)
+                return None
+        return trial
+
+    def _attempt(
+        self,
+        objective: Any,
+        scales: dict[int, float],
+        softs: Sequence[Soft],
+        held: Sequence[Any],
+        rival: Trial | None,
+        barriers: Sequence[float],
+    ) -> Trial:
+        """From each first barrier in turn, until one converges."""
         size = 1.0 if objective is None else _size(value(objective))
         system = self.compiler.system(row_groups(self.model), objective)
         elastic = [Elastic(soft.rows, self._price(soft)) for soft in softs]
         program = Program(
             system, scales, objective, held=held, elastic=elastic, objective_scale=1 / size
         )
-        barriers = (1e-6, 1e-3) if near and self.multipliers else (1e-3, 1e-1)
         iterations = 0
         for barrier in barriers:
             push = min(10 * barrier, 1e-2)

@@ -17,9 +17,10 @@ from colopt.case.errors import SolverError
 from colopt.models.column import STRETCH_BOUNDS
 from colopt.models.layout import Hardware, Layout
 from colopt.models.readout import section_fluids
+from colopt.solvers.diagnosis import azeotrope_reached
 from colopt.solvers.estimate import Estimate
 from colopt.solvers.hardware import tray_alternatives, utility_alternatives
-from colopt.solvers.optimise import BEATEN
+from colopt.solvers.optimise import BEATEN, Trial
 from colopt.solvers.workbench import Snapshot, Workbench
 
 Progress = Callable[[str], None]
@@ -124,6 +125,12 @@ class Search:
                 return rounded
         return layout
 
+    def _is_pinched(self, shorter: Trial, taller: Trial) -> bool:
+        missed = {soft.name for soft, _ in taller.broken}
+        specs = [spec for spec in self.process.specs if spec.path in missed]
+        blocked = taller.violation > 0.5 and azeotrope_reached(self.plant, specs)
+        return taller.violation > max((0.9 if blocked else 0.97) * shorter.violation, 1e-3)
+
     def relax(self) -> Snapshot:
         """Solve, and count the trays anew, until the stretch is nearly none."""
         best: Snapshot | None = None
@@ -138,7 +145,7 @@ class Search:
             seen.add(found.layout)
             layout = self._rounded(found.layout, gaps)
             if previous and layout.trays > found.layout.trays > 1.3 * previous.layout.trays:
-                self.pinched = found.trial.violation > max(0.97 * previous.trial.violation, 1e-3)
+                self.pinched = self._is_pinched(previous.trial, found.trial)
             if self.pinched:
                 return found
             settled = layout in seen or np.abs(
@@ -274,6 +281,10 @@ class Search:
         best = self.reorder(best)
         if self.process.sizes_trays and not self.pinched:
             best = self.choose_hardware(best)
+        if self.stalled and not (self.stretched or best.trial.feasible):
+            # A walk by whole trays would take an age to find what one more stretch may.
+            bench.move(best)
+            best = again if (again := self._optimise()).trial.beats(best.trial) else best
         for _ in range(6):
             hopeless = self.pinched or (best.trial.violation > 0.5 and self.stretched)
             best = best if hopeless else self.descend(best)
@@ -297,4 +308,7 @@ class Search:
     def polished(self, best: Snapshot) -> Snapshot:
         self.bench.move(best)
         final = self.bench.polish()
-        return final if final.trial.converged else replace(best, trial=final.trial)
+        if final.trial.converged:
+            return final
+        # A wide miss needs no polish to show its cause.
+        return best if best.trial.violation > 0.1 else replace(best, trial=final.trial)

@@ -67,7 +67,7 @@ def test_units(text, kind, expected):
         ),
         ('"nrtl"', '"nrlt"', "thermo.model: .*Did you mean 'nrtl'"),
         ("flooding = 0.85", "flooding = 85", 'limits.flooding: .*"85 %"'),
-        ("{ max = 60 }", "{ max = 6000 }", "column.trays: .* from 1 to 500"),
+        ("{ max = 60 }", "{ max = 6000 }", "column.trays: .* to 500"),
         ("{ max = 60 }", "12.5", "column.trays: 12.5 is not a whole number"),
         ('min = "0.3 m"', 'min = "1.3 m"', "internals.spacing: min .* is above max"),
         ("distillate.mass", "distilate.mass", "specs.distilate.*Did you mean 'distillate'"),

@@ -1,7 +1,9 @@
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 from chemicals.dippr import EQ107
-from chemicals.vapor_pressure import Antoine, Wagner
+from chemicals.vapor_pressure import Antoine, Psat_data_VDI_PPDS_3, Wagner
 from scipy.integrate import quad
 from thermo import Chemical
 
@@ -116,3 +118,37 @@ def test_user_forms_against_chemicals():
 def test_missing_property_is_named():
     with pytest.raises(InputError, match=r"properties\.mine\.vapor_pressure"):
         own().log_vapor_pressure(300.0)
+
+
+@pytest.mark.parametrize("name", ["styrene", "phenol", "decane", "cyclopentane", "triethylamine"])
+def test_a_wavy_vapour_pressure_fit_is_replaced(name):
+    """The VDI Heat Atlas plays no part in the choice."""
+    component = resolve(name)
+    row = Psat_data_VDI_PPDS_3.loc[component.cas]
+    for pressure in (2e3, 1e4, 1e5, 5e5):
+        t = component.boiling_point(pressure)
+        listed = Wagner(t, row.Tc, row.Pc, row.A, row.B, row.C, row.D)
+        assert listed == pytest.approx(pressure, rel=0.02)
+
+
+def test_the_databanks_units_are_those_that_are_assumed():
+    in_kmol = {"kg/kmol": 1e-3, "m3/kmol": 1e-3, "J/kmol": 1e-3, "J/kmol/K": 1e-3, "kmol/m3": 1e3}
+    factors = in_kmol | dict.fromkeys(("K", "Pa", "_", "Pa.s", "N/m", "W/m/K"), 1.0)
+    assumed = dict(databank._CONSTANTS.values())
+    assumed |= {tag: factor for tags, factor in databank._CURVES.values() for tag in tags}
+    for _, text in databank._entries().values():
+        for element in ElementTree.fromstring(text):
+            if element.tag in assumed:
+                assert factors[element.get("units")] == assumed[element.tag]
+
+
+def test_a_curve_that_misses_its_own_boiling_point_is_warned_of():
+    notes = []
+    mixture_of(["benzene", "squalane"], notes=notes, model="ideal")
+    assert ["squalane boil at" in note for note in notes] == [True]
+
+
+def test_a_liquid_property_beyond_its_range_is_warned_of():
+    glycerol, fields = resolve("glycerol"), ["liquid_viscosity"]
+    assert glycerol.beyond_range(fields, np.array([400.0, 505.0])) == []
+    assert "260 to 500 K" in glycerol.beyond_range(fields, np.array([400.0, 560.0]))[0]

@@ -9,6 +9,7 @@ from thermo.interaction_parameters import IPDB
 
 from colopt.case.errors import InputError
 from colopt.properties import flash
+from colopt.properties.henry import CleggBrimblecombe, duroudier_ammonia
 from colopt.properties.mixture import log_k
 from colopt.properties.stability import splits
 from tests.properties.measured import BENZENE_TOLUENE, CAREY_LEWIS, KAMIHAMA
@@ -233,3 +234,12 @@ def test_second_liquid(model):
     assert not splits(
         mixture_of(["ethanol", "water"], model=model), t, p, binary([0.1, 0.3, 0.8])
     ).any()
+
+
+def test_duroudiers_ammonia_against_clegg_and_brimblecombe_and_raoult():
+    t, by_mass = 293.15, 0.1
+    x = by_mass / 17.03 / (by_mass / 17.03 + (1 - by_mass) / 18.015)
+    henry, water = np.exp(duroudier_ammonia(t, by_mass))
+    measured = np.exp(CleggBrimblecombe().log_volatility(t, x, 1 - x))
+    assert henry / measured == pytest.approx(1.05, abs=0.01)
+    assert water == pytest.approx((1 - x) * 2339, rel=0.13)

@@ -2,9 +2,12 @@ import math
 
 import numpy as np
 import pytest
+from chemicals import iapws
+from scipy.special import expit
 
 import colopt
 from colopt import classical
+from colopt.solvers.classical.shortcuts import clapeyron_latent_heat
 from tests.support import benzene_toluene, data, solved
 
 WORKED = data("worked_examples")
@@ -185,3 +188,16 @@ def test_sum_rates_agrees_with_the_simultaneous_solution():
     assert_same(classical.sum_rates_method(case), solved(colopt.simulate(case)))
     with pytest.raises(colopt.InputError, match="bubble-point method takes"):
         classical.bubble_point_method(case)
+
+
+def test_the_sensitive_tray_of_fenskes_profile_is_where_it_passes_one_half():
+    light = expit(np.log(2.5) * (7 - np.arange(1, 16)))
+    assert classical.sensitive_tray(380 - 30 * light) == 7
+
+
+def test_clapeyron_gives_the_latent_heat_of_water():
+    """By IAPWS-95, as `chemicals` has it; the heat is the steam tables' 2256.4 kJ/kg."""
+    t = 373.15
+    gained = 1 / iapws.iapws95_rhog_sat(t) - 1 / iapws.iapws95_rhol_sat(t)
+    found = clapeyron_latent_heat(t, iapws.iapws95_dPsat_dT(t)[0], gained)
+    assert found == pytest.approx(2256.4e3, rel=1e-4)

@@ -255,6 +255,6 @@ def test_a_vapour_feed_that_leaves_no_boilup():
 
 def test_an_unsolved_result_gives_no_numbers():
     result = colopt.simulate(benzene_toluene(specs__distillate__flow=40.0))
-    assert set(result.to_dict()) == {"format_version", "status", "message", "warnings"}
+    assert set(result.to_dict()) == {"format_version", "status", "message", "warnings", "case"}
     with pytest.raises(colopt.InfeasibleError, match="material balance"):
         _ = result.reflux_ratio

@@ -17,6 +17,17 @@ def require(condition: object, field: str, wanted: str) -> None:
         raise InputError(f"{field}: this must be {wanted}.")
 
 
+def clapeyron_latent_heat(temperature: float, pressure_slope: float, volume_change: float) -> float:
+    """From the slope of the vapour pressure in Pa/K, and the molar volume gained in boiling."""
+    return temperature * pressure_slope * volume_change
+
+
+def sensitive_tray(temperatures: Sequence[float]) -> int:
+    """The tray, from 1 at the top, where the profile is steepest: the one to control."""
+    require(len(temperatures) > 2, "temperatures", "those of three trays or more")
+    return int(np.argmax(np.abs(np.gradient(temperatures)))) + 1
+
+
 def kremser_stages(factor: float, inlet: float, outlet: float, limit: float = 0.0) -> float:
     """Ideal stages that take a dilute stream from `inlet` to `outlet`.
 

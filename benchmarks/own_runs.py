@@ -1,0 +1,84 @@
+"""Time colopt on the separations. Each job runs in a new process, and prints JSON."""
+
+import json
+import resource
+import statistics
+import sys
+import time
+
+import numpy as np
+
+import colopt
+from benchmarks.separations import FEED_TRAY, SEPARATIONS, TRAYS, Separation
+from colopt.solvers.nlp.shape import shape_of
+
+
+def case_of(separation: Separation, specs, trays=None, feed_tray=None):
+    flows = {name: flow / 3.6 for name, flow in separation.flows.items()}
+    return colopt.Case(
+        components=list(flows),
+        thermo={"model": separation.model},
+        feeds=[{"flows": flows, "vapor_fraction": 0, "tray": feed_tray}],
+        column={"pressure": separation.pressure, "trays": trays},
+        specs=specs,
+    )
+
+
+def fixed(separation, trays=TRAYS, feed_tray=FEED_TRAY):
+    specs = {
+        "reflux_ratio": separation.reflux_ratio,
+        "distillate.flow": separation.distillate / 3.6,
+    }
+    return case_of(separation, specs, trays, feed_tray)
+
+
+def cold(solve, make, repeats):
+    """Nothing that an earlier run compiled is kept. The databank is, as part of the import."""
+    seconds = []
+    for _ in range(repeats):
+        shape_of.cache_clear()
+        started = time.perf_counter()
+        result = solve(make())
+        seconds.append(time.perf_counter() - started)
+        assert result.ok, result.message
+    return {"seconds": statistics.median(seconds)}
+
+
+def design(separation):
+    specs = {path: {"min": least} for path, least in separation.specs.items()}
+    return cold(colopt.design, lambda: case_of(separation, specs), 3)
+
+
+def simulate(separation):
+    return cold(colopt.simulate, lambda: fixed(separation), 7)
+
+
+def point(separation):
+    """The mean over a long sweep, with the cold start of each of its chains."""
+    ratios = separation.reflux_ratio * np.linspace(1, 1.5, 400)
+    started = time.perf_counter()
+    table = colopt.sweep(fixed(separation), {"specs.reflux_ratio": ratios}, progress=None)
+    assert set(table["status"]) == {"solved"}
+    return {"seconds": (time.perf_counter() - started) / len(ratios)}
+
+
+def growth():
+    """Twelve components on 20 trays and on 200, and the peak memory of the process."""
+    ten = SEPARATIONS["ten components"]
+    flows = ten.flows | {"ethylbenzene": 10.0, "n-dodecane": 10.0}
+    twelve = Separation(**vars(ten) | {"flows": flows})
+    found = {}
+    for name, separation in (("reference", SEPARATIONS["reference"]), ("twelve", twelve)):
+        runs = (lambda n=n, own=separation: fixed(own, n, n // 2) for n in (20, 200))
+        found[name] = [cold(colopt.simulate, make, 3)["seconds"] for make in runs]
+    return found | {"megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+
+
+if __name__ == "__main__":
+    for known in SEPARATIONS.values():
+        colopt.simulate(fixed(known, 4, 2))
+    if sys.argv[1] == "growth":
+        print(json.dumps(growth()))
+    else:
+        job = {"design": design, "point": point, "simulate": simulate}[sys.argv[1]]
+        print(json.dumps({name: job(separation) for name, separation in SEPARATIONS.items()}))
