@@ -11,6 +11,8 @@ import numpy as np
 import colopt
 from benchmarks.separations import FEED_TRAY, SEPARATIONS, TRAYS, Separation
 from colopt.solvers.nlp.shape import shape_of
+from colopt.studies.sweep import row_of
+from colopt.studies.warm import Runner
 
 
 def case_of(separation: Separation, specs, trays=None, feed_tray=None):
@@ -54,12 +56,14 @@ def simulate(separation):
 
 
 def point(separation):
-    """The mean over a long sweep, with the cold start of each of its chains."""
-    ratios = separation.reflux_ratio * np.linspace(1, 1.5, 400)
-    started = time.perf_counter()
-    table = colopt.sweep(fixed(separation), {"specs.reflux_ratio": ratios}, progress=None)
-    assert set(table["status"]) == {"solved"}
-    return {"seconds": (time.perf_counter() - started) / len(ratios)}
+    """From the changed case to its audited row, at the peer's reflux ratios."""
+    case, runner, seconds = fixed(separation), Runner("simulate"), []
+    for ratio in separation.reflux_ratio * np.linspace(1, 1.5, 21):
+        started = time.perf_counter()
+        row = row_of(runner, case, {"specs.reflux_ratio": float(ratio)})
+        seconds.append(time.perf_counter() - started)
+        assert row["status"] == "solved", row["message"]
+    return {"seconds": statistics.median(seconds)}
 
 
 def growth():

@@ -85,6 +85,7 @@ def dae_model(equipment: Equipment, times: Sequence[float]) -> Any:
     """The states and their rates. `Instant` adds the equations at each time, once it is cut up."""
     model = ConcreteModel(name="colopt batch")
     model.time = ContinuousSet(initialize=list(times))
+    model.species = Set(initialize=equipment.mixture.names)
     model.key = Set(initialize=list(equipment.capacities))
     model.state = Var(model.time, model.key, initialize=0.0)
     model.rate = DerivativeVar(model.state, wrt=model.time, initialize=0.0)
@@ -138,7 +139,7 @@ class Instant:
 
     def _build(self, j: int, stage: Any) -> None:
         equipment, names = self.equipment, self.equipment.mixture.names
-        stages.build_stage(stage, equipment.mixture)
+        stages.build_stage(stage, equipment.mixture, self.block.model().species)
         stage.pressure.fix(float(equipment.pressure[j]))
         if j in equipment.held[:-1]:
             stage.del_component(stage.log_x)

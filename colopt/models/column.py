@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from pyomo.core import Any as AnyIndex
-from pyomo.core import Block, Constraint, Expression, Var
+from pyomo.core import Block, Constraint, Expression, Set, Var
 
 from colopt.correlations.smooth import Value, exp
 from colopt.models import stage as stages
@@ -42,6 +42,8 @@ class ColumnModel:
         )
         block.top_pressure.fixed = low == high
         self.scales.append((block.top_pressure, 3 / process.typical_pressure))
+        block.species = Set(initialize=process.mixture.names)
+        self._kind = object()
         block.tray = Block(AnyIndex, dense=False)
         block.trays = Expression(initialize=0.0, doc="Number of real trays")
         block.stretch = Var(
@@ -97,7 +99,7 @@ class ColumnModel:
 
     def _build_stage(self, stage: Any) -> None:
         process = self.process
-        stages.build_stage(stage, process.mixture)
+        stages.build_stage(stage, process.mixture, self.block.species)
         self._write_properties(stage)
         self.scales += [(stage.temperature, 0.1), (stage.pressure, 3 / process.typical_pressure)]
         self.scales += [
@@ -106,7 +108,11 @@ class ColumnModel:
 
     def _write_properties(self, stage: Any) -> None:
         process = self.process
-        write(stage.properties, stages.properties(stage, process.mixture, process.heat_scale))
+        rows = stages.properties(stage, process.mixture, process.heat_scale)
+        write(stage.properties, rows)
+        variables = stages.state_variables(stage)
+        kind = self._kind, id(process.mixture), process.heat_scale, len(variables)
+        stage.pattern = stages.Pattern(kind, list(rows.values()), variables)
 
     def _build_ends(self) -> None:
         process, block = self.process, self.block

@@ -18,7 +18,7 @@ from colopt.properties.tray_fluids import TrayFluids
 
 def values_of(stages: list[Any], name: str) -> np.ndarray:
     """A variable over some stages. One that is indexed by component has those first."""
-    found = np.array([[v.value for v in stage.component(name).values()] for stage in stages]).T
+    found = np.array([[v.value for v in vars(s)[name]._data.values()] for s in stages]).T
     return found if stages[0].component(name).is_indexed() else found[0]
 
 

@@ -34,6 +34,18 @@ class Stream:
     pressure: Value = None
 
 
+@dataclass(frozen=True)
+class Pattern:
+    """Blocks of one `kind` were given the same `rows`, each on its own `variables`.
+
+    The solver then has to read only the first of them.
+    """
+
+    kind: object
+    rows: Sequence[Any]
+    variables: Sequence[Any]
+
+
 def log_flow_variable(doc: str) -> Any:
     return Var(bounds=_LOG_FLOW_BOUNDS, initialize=0.0, doc=f"ln({doc} / feed flow)")
 
@@ -56,9 +68,8 @@ def write(rows: Any, expressions: Mapping[Any, Any]) -> None:
         rows[key] = expression
 
 
-def build_stage(stage: Any, mixture: Mixture) -> None:
-    """The variables of a stage, and the containers of its equations."""
-    names = mixture.names
+def build_stage(stage: Any, mixture: Mixture, names: Any) -> None:
+    """The variables of a stage, and the containers of its equations. `names` is a Pyomo set."""
     stage.temperature = Var(bounds=TEMPERATURE_BOUNDS, doc="K")
     stage.pressure = Var(bounds=(0.5, None), doc="Pa")
     stage.log_liquid = log_flow_variable("liquid passed on")
@@ -111,7 +122,7 @@ def fractions(logs: Any) -> list[Value]:
 
 def state_variables(stage: Any) -> list[Any]:
     """All of a stage's own variables, in one order for every stage of a kind."""
-    return list(stage.component_data_objects(Var, descend_into=False))
+    return [v for own in stage.component_map(Var).values() for v in own._data.values()]
 
 
 def leaving(stage: Any, phase: str, log_flow: Value = None) -> Stream:

@@ -145,10 +145,10 @@ def _solve_root(equation: _Equation, a: Value, b: Value, liquid: bool) -> Value:
             value, gradient = ((b * w + c2) * w + c1) * w - c0, (3 * b * w + 2 * c2) * w + c1
             stepped = np.where(gradient > 0, w - value / gradient, middle)
             ended = w == middle
-            stepped = np.clip(stepped, 1e-6, middle) if liquid else np.maximum(stepped, middle)
+            stepped = np.maximum(stepped, 1e-6 if liquid else middle)
             if liquid:  # a step past the middle only overshoots if the root lies before it
-                ended = ended & (value < 0)
+                stepped, ended = np.minimum(stepped, middle), ended & (value < 0)
             previous, w = w, np.where(ended, middle, stepped)
-            if not np.any(np.abs(w - previous) > 1e-13 * w):
+            if not (np.abs(w - previous) > 1e-9 * w).any():  # the next step would be its square
                 break
     return np.log(w)

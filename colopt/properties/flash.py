@@ -53,7 +53,7 @@ def _columns(z: Value, *others: Value) -> tuple[np.ndarray, ...]:
 
 def _phases(z: np.ndarray, logs: np.ndarray, share: np.ndarray) -> tuple[np.ndarray, ...]:
     """The liquid, the vapour, and ln(sum y / sum x), which is zero at equilibrium."""
-    k = np.exp(np.clip(logs, -_LOG_K_LIMIT, _LOG_K_LIMIT))
+    k = np.exp(logs.clip(-_LOG_K_LIMIT, _LOG_K_LIMIT))
     x = z / ((1 - share) + share * k)
     y = k * x
     liquid, vapor = x.sum(axis=0), y.sum(axis=0)
@@ -97,9 +97,9 @@ def at_vapor_fraction(
         logs = near.log_k if near else mixture.rough_log_k(t, p)
         x, y, _ = _phases(z, logs, share)
         both = (slice(None), np.tile(np.arange(p.size), 2))
-        damping, last_change = np.ones_like(t), np.zeros_like(logs)
+        damping, last_change, twice = np.ones_like(t), np.zeros_like(logs), np.tile(p, 2)
         for _ in range(iterations):
-            pair = log_k(mixture, np.r_[t, t * (1 + 1e-6)], np.r_[p, p], x[both], y[both])
+            pair = log_k(mixture, np.concatenate([t, t * (1 + 1e-6)]), twice, x[both], y[both])
             here, warmer = pair[:, : p.size], pair[:, p.size :]
             excess = _phases(z, here, share)[2]
             steepness = (_phases(z, warmer, share)[2] - excess) / 1e-6

@@ -103,12 +103,15 @@ class AuditedColumn:
         """The worst residuals, of each stage and of the whole, relative to what passes through."""
         count, process = len(self.stages), self.process
         net, through = np.zeros((2, count + 1, len(self.x) + 1))
-        for flow in self.flows():
-            carried = np.r_[flow.moles, flow.heat]
-            size = np.r_[flow.moles, flow.moles.sum() * process.heat_scale or abs(flow.heat)]
-            for stage, sign in ((flow.source, -1), (flow.target, 1)):
-                net[-1 if stage is None else stage] += sign * carried
-                through[-1 if stage is None else stage] += 0.5 * size
+        flows = self.flows()
+        moles, heat = np.array([f.moles for f in flows]), np.array([f.heat for f in flows])
+        latent = moles.sum(axis=1) * process.heat_scale
+        carried = np.column_stack([moles, heat])
+        size = np.column_stack([moles, np.where(latent != 0, latent, np.abs(heat))])
+        for sign, ends in ((-1, [f.source for f in flows]), (1, [f.target for f in flows])):
+            stages = [-1 if end is None else end for end in ends]
+            np.add.at(net, stages, sign * carried)
+            np.add.at(through, stages, 0.5 * size)
         relative = np.abs(net) / (through + NEGLIGIBLE * max(process.flow_scale, self.vapor.max()))
         return float(relative[:, :-1].max()), float(relative[:, -1].max())
 

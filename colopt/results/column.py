@@ -33,13 +33,13 @@ def _message(data: dict[str, Any], designed: bool) -> str:
     return "The column is solved."
 
 
-def describe(plant: Plant, trial: Trial | None) -> dict[str, Any]:
+def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> dict[str, Any]:
     """The audited result of a solved model. `trial` is None where nothing was optimised."""
     process, layout, block = plant.process, plant.layout, plant.model.column
     cold = process.column.reflux_temperature
     if cold is not None and cold > block.condenser.temperature.value + 1e-5:
         raise InfeasibleError(too_warm_reflux(plant))
-    reader = PackedReader(plant) if isinstance(plant, PackedPlant) else Reader(plant)
+    reader = PackedReader(plant) if isinstance(plant, PackedPlant) else Reader(plant, brief=brief)
     tables, names = process.tables, process.mixture.names
     with np.errstate(all="ignore"):
         parts = [reader.section(k) for k in range(plant.column.section_of[-1] + 1)]

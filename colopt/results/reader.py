@@ -14,7 +14,9 @@ from colopt.results import trays
 
 
 class Reader:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, *, brief: bool = False) -> None:
+        """A `brief` reading leaves out the loads of trays that have no internals to rate."""
+        self._has_loads = bool(plant.sections) or not brief
         self.plant, self.process, self.block = plant, plant.process, plant.model.column
         self._absent = dict.fromkeys(self.process.tables.components, 0.0)
 
@@ -122,13 +124,14 @@ class Reader:
     def section(self, k: int) -> tuple[Any, dict[str, Any] | None, list[dict[str, Any]]]:
         """Its rating and its row, if it has internals, and its rows of the profile."""
         plant, internals, limits = self.plant, self.process.internals, self.process.tables.limits
-        numbers, fluids = plant.column.members(k), fluids_of(plant, k)
-        rated, row = None, None
-        if plant.sections and internals:
+        numbers, fluids = plant.column.members(k), fluids_of(plant, k) if self._has_loads else None
+        rated, row, nothing = None, None, [None] * len(numbers)
+        if fluids and plant.sections and internals:
             labels = [plant.column.label(j) for j in numbers]
             rated = trays.rate_section(plant.sections.present_tray(k), fluids.loads, limits, labels)
             row = trays.section_row(rated, internals, limits)
-        hydraulics = trays.hydraulics_rows(rated) if rated else [None] * len(numbers)
+        hydraulics = trays.hydraulics_rows(rated) if rated else nothing
+        load_rows = self.load_rows(fluids) if fluids else nothing
         return (
             rated,
             row,
@@ -139,7 +142,7 @@ class Reader:
                     "loads": loads,
                     "hydraulics": own,
                 }
-                for j, loads, own in zip(numbers, self.load_rows(fluids), hydraulics, strict=True)
+                for j, loads, own in zip(numbers, load_rows, hydraulics, strict=True)
             ],
         )
 

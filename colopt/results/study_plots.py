@@ -36,6 +36,7 @@ def trade_off_figure(table: Any) -> Picture:
         axes.plot(x, operating, ".--", color=RED, label="operating")
         axes.plot(x, total - operating, ".--", color=BLUE, label="capital, annualised")
         axes.set(xlabel=_LABELS.get(path, literal(path)), ylabel="USD a year")
+        axes.xaxis.set_major_locator(MaxNLocator(8, integer=path == "column.trays"))
         for k, lost in enumerate(table[path][table["cost.total_annual"].isna()]):
             axes.axvline(lost, color=GREY, linestyle=":", label=None if k else "no design")
     best = total.idxmin()

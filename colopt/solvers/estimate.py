@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq, least_squares
@@ -117,13 +118,15 @@ class _Splitter:
 
     def split(self, p: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         count = len(self.feeds)
-        feeds = np.where(self.free, np.clip(np.exp(p[3 : 3 + count]), *self.feed_range), self.feeds)
+        feeds = self.feeds
+        if self.free.any():
+            feeds = np.where(self.free, np.clip(np.exp(p[3 : 3 + count]), *self.feed_range), feeds)
         draws, fed = np.exp(p[3 + count :]), self.z @ feeds
         shared = fed * max(1 - draws.sum() / fed.sum(), 0.02)
-        odds = np.clip(math.exp(p[1]) * (self.volatility - p[0]), -60, 60)
+        odds = (math.exp(p[1]) * (self.volatility - p[0])).clip(-60, 60)
         return feeds, draws, shared * expit(odds), shared * expit(-odds)
 
-    @property
+    @cached_property
     def feed_range(self) -> tuple[list[float], list[float]]:
         flows = [feed.flow for feed in self.process.feeds]
         return tuple(
@@ -186,7 +189,7 @@ class _Splitter:
         )
 
     def misses(self, p: np.ndarray, prior: np.ndarray) -> np.ndarray:
-        p = np.clip(p, -40, 40)
+        p = p.clip(-40, 40)
         feeds, draws, top, bottom = self.split(p)
         flows = {"distillate": top, "bottoms": bottom}
         flows |= {
@@ -208,7 +211,7 @@ class _Splitter:
                 # Purity costs money, so a bound that is met draws the split back towards itself.
                 miss = math.tanh(0.2 * (found - (high if low is None else low)))  # type: ignore[operator]
             misses.append(miss if spec.quantity in (*SHARES, "temperature") else 10 * miss)
-        return np.r_[misses, 0.02 * (p - prior)]
+        return np.concatenate([misses, 0.02 * (p - prior)])
 
     def fit(self, prior: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
         """A sharp split is flat between components, so a fit that stalls restarts from a grid."""
@@ -231,8 +234,8 @@ class _Splitter:
                 start,
                 args=(prior,),
                 method="lm",
-                xtol=1e-5,
-                ftol=1e-6,
+                xtol=1e-3,
+                ftol=1e-4,
                 max_nfev=40 * len(prior),
             )
             best = min(best, np.clip(found.x, -40, 40), key=cost)

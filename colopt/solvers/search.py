@@ -189,7 +189,7 @@ class Search:
                 hardware.utilities != best.hardware.utilities
                 and self.process.column.pressure.value is None
             )
-            found = self._optimise() if shifts else self.bench.solve(near=False)
+            found = self._optimise() if shifts else self.bench.solve(near=False, to_beat=best.trial)
             self._report("Trying other hardware", found)
             if found.trial.beats(best.trial, 1e-6):
                 best, self.solved, self.outdone = found, {}, {}

@@ -105,15 +105,20 @@ class Workbench:
             plant.arrange(layout, hardware)
 
     def solve(
-        self, *, near: bool = True, feed_tolerance: float = 1e-4, rival: Trial | None = None
+        self,
+        *,
+        near: bool = True,
+        feed_tolerance: float = 1e-4,
+        rival: Trial | None = None,
+        to_beat: Trial | None = None,
     ) -> Snapshot:
-        """Optimise the model as it is arranged."""
+        """Optimise the model as it is arranged. One that is far from `to_beat` is left rough."""
         plant = self.plant
         for _ in range(12):
             trial = self.optimiser.solve(
                 self.objective, self._scales(), self._softs(), near=near, rival=rival
             )
-            if not trial.converged:
+            if not trial.converged or (to_beat and trial.feasible and to_beat.beats(trial, 0.03)):
                 break
             # A range that has to be left is dropped, so that the answer is a pure optimum of cost.
             usual = {s.name for s, _ in trial.broken if s.kind == "usual" and not s.owner}

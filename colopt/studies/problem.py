@@ -71,6 +71,9 @@ class Problem:
     Add constraints or an objective to `model`, then call `solve`.
     """
 
+    #: Whether only a result's single values are wanted.
+    _brief = False
+
     @without_collections
     def __init__(self, case: Case, process: Process, *, private: bool = False) -> None:
         """A `private` model is never handed out, so nothing can have been added to it."""
@@ -220,7 +223,7 @@ class Problem:
             utilities = plant.cheapest_utilities()
             if utilities != plant.hardware.utilities:
                 plant.arrange(plant.layout, replace(plant.hardware, utilities=utilities))
-        data, self._trial = describe(plant, trial), trial
+        data, self._trial = describe(plant, trial, brief=self._brief), trial
         if trial:
             data["limits"] += added_rows(self._bench.user_rows, trial)
         return data | {
@@ -239,6 +242,7 @@ def build(case: Case, mode: str | None = None) -> Problem:
     return Problem(case, prepare(case, mode))
 
 
+@without_collections
 def run(case: Case, mode: str, progress: Progress | None) -> Result:
     try:
         process = prepare(case, mode)

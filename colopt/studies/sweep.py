@@ -26,10 +26,10 @@ from colopt.studies.warm import Runner
 from colopt.studies.workers import answers, check_workers
 
 #: The fewest and the most points that are solved in a row, each from the last.
-_CHAINS = {"simulate": (8, 100), "design": (4, 12)}
+_CHAINS = {"simulate": (16, 100), "design": (4, 12)}
 
 
-def _row(runner: Runner, case: Case, point: Point) -> dict[str, Any]:
+def row_of(runner: Runner, case: Case, point: Point) -> dict[str, Any]:
     notes: list[str] = []
     try:
         own, notes = changed(case, point)
@@ -48,7 +48,7 @@ def _row(runner: Runner, case: Case, point: Point) -> dict[str, Any]:
 
 def _solve_chain(case: Case, mode: str, chain: dict[int, Point]) -> Rows:
     runner = Runner(mode)
-    return {index: _row(runner, case, point) for index, point in chain.items()}
+    return {index: row_of(runner, case, point) for index, point in chain.items()}
 
 
 def _mode_of(case: Case, points: list[Point], mode: str | None) -> str:

@@ -76,6 +76,8 @@ def keep_scales(process: Process, like: Process) -> None:
 class WarmProblem(Problem):
     """A problem that starts from a solved one, if it is given one."""
 
+    _brief = True
+
     def __init__(self, case: Case, process: Process, like: Plant | None = None) -> None:
         self._like = like
         #: Whether it took over another's values, so that its failure proves nothing.

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Block, Constraint, value
 
 from colopt.case.errors import InputError
+from colopt.models.stage import Pattern
 from colopt.solvers.nlp.shape import Repeated, Shape, nonzeros, shape_of
 from colopt.solvers.nlp.tape import Tape, record
 
@@ -51,6 +52,20 @@ def _translate(owners: Sequence[Any]) -> Element:
     tape = record([body for _, body, _ in rows], owners)
     bounds = [(low, high) for low, _, high in rows]
     return Element(owners, [o.expr for o in owners], bounds, tape, shape_of(tape.operations))
+
+
+def _pattern_of(owners: Sequence[Any]) -> Pattern | None:
+    """That of their block, if the rows are still those that it describes."""
+    pattern = vars(owners[0].parent_block()).get("pattern")
+    if not isinstance(pattern, Pattern) or len(pattern.rows) != len(owners):
+        return None
+    return pattern if all(o.expr is r for o, r in zip(owners, pattern.rows, strict=True)) else None
+
+
+def _copy(first: Element, like: Pattern, owners: Sequence[Any], own: Pattern) -> Element:
+    swapped = dict(zip(map(id, like.variables), own.variables, strict=True))
+    tape = replace(first.tape, variables=[swapped.get(id(v), v) for v in first.tape.variables])
+    return Element(owners, list(own.rows), first.bounds, tape, first.shape)
 
 
 def members(component: Any) -> Iterable[Any]:
@@ -184,6 +199,7 @@ class Compiler:
     def __init__(self) -> None:
         self.translations = 0
         self._elements: dict[tuple[int, ...], Element] = {}
+        self._firsts: dict[object, tuple[Element, Pattern]] = {}
         self._system = System([])
 
     def system(self, groups: Iterable[list[Any]], objective: Any = None) -> System:
@@ -197,12 +213,22 @@ class Compiler:
 
     def forget_unused(self) -> None:
         """Let go of all but the latest system, and so of earlier models."""
+        self._firsts.clear()
         self._elements = {tuple(map(id, e.owners)): e for e in self._system.elements}
 
     def _element(self, owners: list[Any]) -> Element:
         key = tuple(map(id, owners))
         element = self._elements.get(key)
         if element is None or not element.is_current():
-            element = self._elements[key] = _translate(owners)
+            element = self._elements[key] = self._new_element(owners)
             self.translations += 1
+        return element
+
+    def _new_element(self, owners: list[Any]) -> Element:
+        if (pattern := _pattern_of(owners)) is None:
+            return _translate(owners)
+        if pattern.kind in self._firsts:
+            return _copy(*self._firsts[pattern.kind], owners, pattern)
+        if not (element := _translate(owners)).tape.named:
+            self._firsts[pattern.kind] = element, pattern
         return element

@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.core import Suffix, value
+from pyomo.core import Reals, Suffix, value
 from pyomo.core.staleflag import StaleFlagManager
 
 from colopt.case.errors import InputError
 from colopt.solvers.nlp.compiled import System
+
+_PLAIN = frozenset({float, int, type(None)})
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,20 @@ def suffix_values(model: Any, name: str) -> dict[int, float]:
 def _bound(expression: Any, absent: float) -> float:
     if expression is None:
         return absent
-    return expression if expression.__class__ is float else value(expression)
+    return expression if expression.__class__ in _PLAIN else value(expression)
+
+
+def _bounds_of(variable: Any) -> tuple[float | None, float | None]:
+    """As Pyomo's `bounds`, which takes five times as long over the usual variable."""
+    low, high = variable._lb, variable._ub
+    if variable._domain is Reals and low.__class__ in _PLAIN and high.__class__ in _PLAIN:
+        return low, high
+    if not variable.is_continuous():
+        raise InputError(
+            f"{variable.name}: IPOPT solves for continuous variables only. Fix it, or relax its "
+            "domain."
+        )
+    return variable.bounds
 
 
 class Program:
@@ -87,7 +102,7 @@ class Program:
     def _read_variables(self, scales: dict[int, float], held: set[int]) -> None:
         everything = self._system.variables
         self._free = np.flatnonzero([not (v.fixed or id(v) in held) for v in everything])
-        self.variables = [everything[k] for k in self._free]
+        self.variables = [everything[k] for k in self._free.tolist()]
         self._column_of = np.full(len(everything), -1)
         self._column_of[self._free] = np.arange(len(self._free))
         self._point = np.array([variable.value for variable in everything], dtype=float)
@@ -95,14 +110,8 @@ class Program:
             if everything[k].fixed:
                 raise InputError(f"{everything[k].name}: it is fixed at no value. Give it one.")
             self._point[k] = 0.0
-        for variable in self.variables:
-            if not variable.is_continuous():
-                raise InputError(
-                    f"{variable.name}: IPOPT solves for continuous variables only. Fix it, or "
-                    "relax its domain."
-                )
         self.scale = np.array([scales.get(id(variable), 1.0) for variable in self.variables])
-        bounds = np.array([v.bounds for v in self.variables], dtype=float).reshape(-1, 2)
+        bounds = np.array(list(map(_bounds_of, self.variables)), dtype=float).reshape(-1, 2)
         self.lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]) * self.scale
         self.upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]) * self.scale
         self.start = self._point[self._free] * self.scale
@@ -118,7 +127,7 @@ class Program:
         self._kept = np.flatnonzero(moves)
         self._row_of = np.full(len(system.rows), -1)
         self._row_of[self._kept] = np.arange(len(self._kept))
-        self.rows = [system.rows[k] for k in self._kept]
+        self.rows = [system.rows[k] for k in self._kept.tolist()]
         scale = np.array([scales.get(id(row), 1.0) for row in system.rows])
         lower = np.array([_bound(low, -np.inf) for low, _ in system.row_bounds])
         upper = np.array([_bound(high, np.inf) for _, high in system.row_bounds])
