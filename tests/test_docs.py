@@ -1,9 +1,12 @@
 """The manual's examples run, and its reference names every key."""
 
+import copy
 import re
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 from pydantic import BaseModel
 
 from colopt.case.case import Tables
@@ -38,6 +41,28 @@ def test_every_key_is_documented():
         )
     )
     assert {key for table in tables(Tables.__base__) for key in table.model_fields} - words == set()
+
+
+def test_every_function_in_the_list_of_methods_exists():
+    listed = (ROOT / "docs/methods.md").read_text("utf-8").split("| Section | Method")[1]
+    names = set(re.findall(r"`(\w+)`", listed.split("\n\n")[0]))
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "colopt").rglob("*.py"))
+    assert len(names) > 50
+    assert names - set(re.findall(r"^(?:def|class) (\w+)", source, re.M)) == set()
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_notebook_runs_and_is_stored_with_its_outputs(path):
+    def kinds(notebook):
+        cells = (cell.get("outputs", []) for cell in notebook.cells)
+        return [
+            {kind for out in outputs for kind in out.get("data", [out.output_type])}
+            for outputs in cells
+        ]
+
+    stored = nbformat.read(path, as_version=4)
+    fresh = NotebookClient(copy.deepcopy(stored), resources={"metadata": {"path": path.parent}})
+    assert kinds(fresh.execute()) == kinds(stored)
 
 
 def test_links_lead_somewhere():

@@ -184,7 +184,7 @@ Pressure = Annotated[float, PlainValidator(lambda raw, info: read_pressure(raw, 
 Fraction = Annotated[float, PlainValidator(number("fraction", high=1.0, closed=True))]
 Share = Annotated[float, PlainValidator(number("fraction", high=1.0))]
 Positive = Annotated[float, PlainValidator(number("fraction", high=1e12))]
-Density = Annotated[float, PlainValidator(number("density", high=3e4))]
+Density = Annotated[float, PlainValidator(number("density", low=1e-6, high=3e4))]
 Viscosity = Annotated[float, PlainValidator(number("viscosity", high=1e2))]
 Diffusivity = Annotated[float, PlainValidator(number("diffusivity", high=1.0))]
 Flow = Annotated[Setting, PlainValidator(setting(read_flow))]

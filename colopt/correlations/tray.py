@@ -1,9 +1,12 @@
 """A cross-flow tray's geometry, and the loads on it."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
 
 from colopt.correlations.smooth import Value, cos, sin, soft_max, soft_min, sqrt
 
@@ -54,6 +57,10 @@ class Loads:
     liquid_density: Value
     vapor_density: Value
     surface_tension: Value
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Mapping[str, Any]]) -> Self:
+        return cls(*(np.array([row[field.name] for row in rows]) for field in fields(cls)))
 
     def scaled(self, liquid: Value, vapor: Value) -> Self:
         return replace(

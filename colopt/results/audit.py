@@ -10,9 +10,10 @@ from colopt.case.errors import SolverError
 from colopt.case.specs import SHARES, Spec
 from colopt.correlations.efficiency import murphree_vapor, overshooting_vapor
 from colopt.correlations.hydraulics import rate_tray
+from colopt.correlations.tray import Loads
 from colopt.models.process import Process
 from colopt.properties.mixture import distinct_phases, stack
-from colopt.results.trays import loads_from_rows, tray_from_row
+from colopt.results.trays import tray_from_row
 
 TOLERANCE = 1e-6
 NEGLIGIBLE = 1e-20  # of the feed: far above the model's floor for traces, and below any use
@@ -152,7 +153,7 @@ class AuditedColumn:
                 if section["type"] == "packed":
                     continue
                 members = [j for j, row in enumerate(rows) if row.get("section") == k]
-                loads = loads_from_rows([rows[j]["loads"] for j in members])
+                loads = Loads.from_rows([rows[j]["loads"] for j in members])
                 drops[members] = rate_tray(
                     tray_from_row(section, process.internals), loads, process.tables.limits
                 ).pressure_drop

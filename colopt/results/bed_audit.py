@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from colopt.correlations.bed import rate_bed
+from colopt.correlations.bed import BedLoads, rate_bed
 from colopt.correlations.bed_transfer import diffusivity_powers
 from colopt.correlations.efficiency import slice_vapor
 from colopt.correlations.two_film import Passing, Slice, midway
@@ -14,7 +14,7 @@ from colopt.properties.bed_fluids import BedFluids, diffusion_of
 from colopt.properties.mixture import distinct_phases, stack
 from colopt.properties.tray_fluids import Keys
 from colopt.results.audit import NEGLIGIBLE, AuditedColumn
-from colopt.results.beds import bed_from_row, bed_loads_from_rows
+from colopt.results.beds import bed_from_row
 
 
 def _by_level(process: PackedProcess, data: dict[str, Any]) -> dict[str, Any]:
@@ -132,7 +132,7 @@ class AuditedBeds(AuditedColumn):
         drops = super().drops() * ["section" in row for row in self.data["profile"]]
         for k, rows in self._slices.items():
             bed = bed_from_row(self.data["sections"][k], self.process.fills[k])
-            loads = bed_loads_from_rows([self.stages[j]["loads"] for j in rows])
+            loads = BedLoads.from_rows([self.stages[j]["loads"] for j in rows])
             gradient = rate_bed(bed, loads, self.process.tables.limits).gradient
             drops[rows - self.shift - 1] = gradient * np.array(
                 [self.stages[j]["height"] for j in rows]

@@ -1,7 +1,7 @@
 """The part of a result that describes packed beds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -33,20 +33,13 @@ class RatedBed:
     labels: Sequence[str]
     geometry_limits: list[Limit]
 
-    def scaled_limits(self, limits: Limits, liquid: Value, vapor: Value) -> list[Limit]:
-        """With the flows multiplied, and with no turndown held in hand."""
-        with np.errstate(all="ignore"):
-            loads = self.loads.scaled(liquid, vapor)
-            return rate_bed(self.bed, loads, limits.model_copy(update={"turndown": 1.0})).limits
+    def limits_at(self, loads: Any, limits: Limits) -> list[Limit]:
+        return rate_bed(self.bed, loads, limits).limits
 
 
 def rate_packing(bed: Bed, loads: BedLoads, limits: Limits, labels: Sequence[str]) -> RatedBed:
     with np.errstate(all="ignore"):
         return RatedBed(bed, loads, rate_bed(bed, loads, limits), labels, bed_limits(bed, limits))
-
-
-def bed_loads_from_rows(rows: Sequence[dict[str, Any]]) -> BedLoads:
-    return BedLoads(*(np.array([row[field.name] for row in rows]) for field in fields(BedLoads)))
 
 
 def bed_row(bed: Bed) -> dict[str, Any]:

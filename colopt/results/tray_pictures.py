@@ -11,13 +11,13 @@ from matplotlib.patches import Circle, Patch, Rectangle
 from colopt.case.case import Case, Tables, tables_of
 from colopt.case.errors import InputError
 from colopt.case.internals import Internals
-from colopt.correlations.bed import Bed, fill_of
+from colopt.correlations.bed import Bed, BedLoads, fill_of
 from colopt.correlations.tray import Loads, Tray, segment_angle
-from colopt.results.beds import bed_from_row, bed_loads_from_rows, rate_packing
+from colopt.results.beds import bed_from_row, rate_packing
 from colopt.results.display import Units
 from colopt.results.figures import literal
 from colopt.results.result import Record
-from colopt.results.trays import Rated, loads_from_rows, rate_section, tray_from_row
+from colopt.results.trays import Rated, rate_section, scaled_limits, tray_from_row
 
 CURVES: dict[str, tuple[str, Any]] = {
     "flooding": ("#c0392b", "-"),
@@ -66,8 +66,8 @@ def rated_section(data: Record, section: int) -> tuple[Rated, list[Record]]:
     tables, device, rows = section_of(data, section)
     loads = [row.loads for row in rows]
     if isinstance(device, Bed):
-        return rate_packing(device, bed_loads_from_rows(loads), tables.limits, ()), rows
-    return rate_section(device, loads_from_rows(loads), tables.limits, ()), rows
+        return rate_packing(device, BedLoads.from_rows(loads), tables.limits, ()), rows
+    return rate_section(device, Loads.from_rows(loads), tables.limits, ()), rows
 
 
 def draw_window(axes: Any, data: Record, section: int, units: Units) -> None:
@@ -80,12 +80,12 @@ def draw_window(axes: Any, data: Record, section: int, units: Units) -> None:
     rated: Rated
     loads: Loads
     if isinstance(device, Bed):
-        loads, kind = bed_loads_from_rows(given), "slice"
-        rated = rate_packing(device, bed_loads_from_rows([given[key]]), tables.limits, ())
+        loads, kind = BedLoads.from_rows(given), "slice"
+        rated = rate_packing(device, BedLoads.from_rows([given[key]]), tables.limits, ())
         most_load = 2.5 * loads.liquid_volume[key]
     else:
-        loads, kind = loads_from_rows(given), "tray"
-        rated = rate_section(device, loads_from_rows([given[key]]), tables.limits, ())
+        loads, kind = Loads.from_rows(given), "tray"
+        rated = rate_section(device, Loads.from_rows([given[key]]), tables.limits, ())
         most_load = 1.15 * tables.limits.weir_load * device.open_weir_length
     one = Loads(*(float(getattr(loads, field.name)[key]) for field in fields(Loads)))
     # Other trays are placed by the vapour that would load this one as much.
@@ -100,7 +100,7 @@ def draw_window(axes: Any, data: Record, section: int, units: Units) -> None:
     liquid, vapor = np.meshgrid(
         most_liquid * np.linspace(0.02, 1, 220) ** 2, most_vapor * np.linspace(0.01, 1, 220)
     )
-    limits = rated.scaled_limits(tables.limits, liquid / here[0], vapor / here[1])
+    limits = scaled_limits(rated, tables.limits, liquid / here[0], vapor / here[1])
     with np.errstate(all="ignore"):
         excesses = [np.broadcast_to(limit.excess, liquid.shape) for limit in limits]
     axes.contourf(liquid, vapor, np.max(excesses, axis=0), [-1e9, 0], colors=["#dff0d8"])

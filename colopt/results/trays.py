@@ -40,14 +40,18 @@ class RatedSection:
     def geometry_limits(self) -> list[Limit]:
         return geometry_limits(self.tray)
 
-    def scaled_limits(self, limits: Limits, liquid: Any, vapor: Any) -> list[Limit]:
-        """With the flows multiplied, and with no turndown held in hand."""
-        with np.errstate(all="ignore"):
-            loads = self.loads.scaled(liquid, vapor)
-            return rate_tray(self.tray, loads, limits.model_copy(update={"turndown": 1.0})).limits
+    def limits_at(self, loads: Any, limits: Limits) -> list[Limit]:
+        return rate_tray(self.tray, loads, limits).limits
 
 
 Rated = RatedSection | RatedBed
+
+
+def scaled_limits(section: Rated, limits: Limits, liquid: Any, vapor: Any) -> list[Limit]:
+    """With the flows multiplied, and with no turndown held in hand."""
+    with np.errstate(all="ignore"):
+        loads = section.loads.scaled(liquid, vapor)
+        return section.limits_at(loads, limits.model_copy(update={"turndown": 1.0}))
 
 
 def rate_section(tray: Tray, loads: Loads, limits: Limits, labels: Sequence[str]) -> RatedSection:
@@ -108,10 +112,6 @@ def rows_of(columns: dict[str, Any], count: int) -> list[dict[str, Any]]:
 
 def load_columns(loads: Loads) -> dict[str, Any]:
     return {field.name: getattr(loads, field.name) for field in fields(loads)}
-
-
-def loads_from_rows(rows: Sequence[dict[str, Any]]) -> Loads:
-    return Loads(*(np.array([row[field.name] for row in rows]) for field in fields(Loads)))
 
 
 def hydraulics_rows(section: RatedSection) -> list[dict[str, Any]]:
@@ -211,7 +211,7 @@ def throughput(sections: Sequence[Rated], limits: Limits) -> dict[str, Any]:
     ends: dict[bool, tuple[float, Rated, int, int]] = {}
     for section in sections:
         factors = np.exp(logs)[:, None]
-        for n, limit in enumerate(section.scaled_limits(limits, factors, factors)):
+        for n, limit in enumerate(scaled_limits(section, limits, factors, factors)):
             is_low = limit.name in LOW_LOAD_LIMITS
             with np.errstate(all="ignore"):
                 excess = np.broadcast_to(limit.excess, (len(logs), len(section.labels)))[
@@ -227,7 +227,7 @@ def throughput(sections: Sequence[Rated], limits: Limits) -> dict[str, Any]:
     for is_low, (at, section, n, k) in ends.items():
 
         def limit_at(log_factor: float, section: Rated = section, n: int = n) -> Limit:
-            return section.scaled_limits(limits, *[np.exp(log_factor)] * 2)[n]
+            return scaled_limits(section, limits, *[np.exp(log_factor)] * 2)[n]
 
         start = (-1 if is_low else 1) * 0.25 * np.floor(at / 0.25 + 1e-12)
         bracket = start - (-1e-6 if is_low else 1e-6), start + (-0.250001 if is_low else 0.250001)

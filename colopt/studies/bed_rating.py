@@ -23,7 +23,7 @@ def _loads(tables: Tables, numbers: list[int]) -> BedLoads:
         for key in ("liquid_viscosity", "vapor_viscosity"):
             if getattr(tables.loads[n], key) is None:
                 raise InputError(f"loads[{n}].{key}: packing needs it. Add it.")
-    return beds.bed_loads_from_rows([dict(tables.loads[n]) for n in numbers])
+    return BedLoads.from_rows([dict(tables.loads[n]) for n in numbers])
 
 
 def _narrowest(bed: Bed, loads: BedLoads, limits: Limits) -> float:

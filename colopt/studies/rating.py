@@ -85,7 +85,7 @@ def _rate(tables: Tables) -> dict[str, Any]:
     packed = {k: numbers for k, numbers in enumerate(members) if internals.is_packed(k)}
     rated: dict[int, trays.Rated] = {**rate_beds(tables, internals, packed, names)}
     if trayed := [k for k in range(len(members)) if k not in packed]:
-        loads = [trays.loads_from_rows([given[n] for n in members[k]]) for k in trayed]
+        loads = [Loads.from_rows([given[n] for n in members[k]]) for k in trayed]
         for k, tray, load in zip(
             trayed, _trays(tables, internals.only(trayed), loads), loads, strict=True
         ):

@@ -325,3 +325,11 @@ def test_drop_rises_with_the_gas_and_stays_finite_beyond_flooding(method):
     assert (
         rate_bed(bed, replace(loads, liquid_flow=6.0), Limits()).gradient[40] > rating.gradient[40]
     )
+
+
+def test_brito_and_vortex_laws_at_round_reynolds_numbers():
+    """The paper has no example, and its exponents are illegible, so these are made up."""
+    water_and_air = Flux(0.004, 1.5, 1000.0, 1.2, 1e-3, 1.8e-5, 0.072)
+    assert transfer.brito_area(water_and_air, 250, 0.25) == pytest.approx(250 * 0.465 * 2)
+    found = transfer.vortex_efficiency(water_and_air, 1e-3, 0.5, 0.25, 0.1)
+    assert found == pytest.approx(1e-3 * 20 * 10)

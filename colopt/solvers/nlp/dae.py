@@ -1,6 +1,8 @@
 """Integrate Pyomo equations with IDAS, through the same compiled shapes that IPOPT uses."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import redirect_stderr
+from io import StringIO
 from typing import Any
 
 import casadi as ca
@@ -76,8 +78,11 @@ class Integrator:
         """A row for each of `variables` and a column for each time, or None if it failed."""
         x, z, p = ([variable.value for variable in part] for part in self._parts)
         try:
-            found = self._run(x0=x, z0=z, p=p)
-        except RuntimeError:
+            with redirect_stderr(said := StringIO()):  # of a failure, which the caller deals with
+                found = self._run(x0=x, z0=z, p=p)
+        except RuntimeError as error:
+            if "KeyboardInterrupt" in f"{error}{said.getvalue()}":
+                raise KeyboardInterrupt from None
             return None
         values = np.vstack(
             [found["xf"].full(), found["zf"].full(), np.outer(p, np.ones(len(self.grid)))]

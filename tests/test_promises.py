@@ -1,0 +1,103 @@
+"""What a release promises: its interface stays, and what was stored with it opens whole.
+
+`tests/data/interface.json` may gain entries, and never lose or change one. The files under
+`tests/data/format_1` are never written again.
+"""
+
+import argparse
+import inspect
+import json
+import re
+import shutil
+
+import pandas as pd
+import pytest
+
+import colopt
+from colopt import classical, cli, flowsheets
+from colopt.case.fields import Table
+from colopt.flowsheets.column import ColumnData
+from colopt.flowsheets.package import PropertyPackageData
+from tests.support import ROOT, solved
+
+STORED = ROOT / "tests" / "data" / "format_1"
+COMMANDS = sorted(path.stem for path in STORED.glob("*.toml"))
+BLOCKS = (flowsheets.Column, flowsheets.Costing, flowsheets.PropertyPackage)
+
+
+def signature(function):
+    found = inspect.signature(function)
+    bare = [p.replace(annotation=p.empty) for p in found.parameters.values()]
+    text = str(found.replace(parameters=bare, return_annotation=found.empty))
+    return re.sub(r"<function .*?>", "...", text)
+
+
+def python_surface():
+    found = {}
+    for module in (colopt, classical, flowsheets):
+        for name in module.__all__:
+            entry, path = getattr(module, name), f"{module.__name__}.{name}"
+            found[path] = signature(entry) if inspect.isfunction(entry) else ""
+            own = vars(entry) if inspect.isclass(entry) and entry not in BLOCKS else {}
+            for key in (key for key in own if not key.startswith("_")):
+                member = getattr(entry, key)
+                found[f"{path}.{key}"] = signature(member) if inspect.isroutine(member) else ""
+    for key in ("design", "unfix_design", "fix_design", "drop_spec", "result"):
+        found[f"colopt.flowsheets.Column.{key}"] = signature(getattr(ColumnData, key))
+    for name, data in (("Column", ColumnData), ("PropertyPackage", PropertyPackageData)):
+        found[f"colopt.flowsheets.{name}.config"] = " ".join(sorted(data.CONFIG))
+    return found
+
+
+def subclasses(kind):
+    return [own for child in kind.__subclasses__() for own in (child, *subclasses(child))]
+
+
+def surface():
+    chooser = next(a for a in cli._parser()._actions if isinstance(a, argparse._SubParsersAction))
+    return {
+        "python": python_surface(),
+        "commands": {
+            name: " ".join(sorted(flag for a in own._actions for flag in a.option_strings))
+            for name, own in chooser.choices.items()
+        },
+        "case": {table.__name__: " ".join(table.model_fields) for table in subclasses(Table)},
+    }
+
+
+def test_the_interface_is_the_one_that_is_promised():
+    assert surface() == json.loads((STORED.parent / "interface.json").read_text("utf-8"))
+
+
+def keys_of(entry, path=""):
+    if isinstance(entry, list):
+        return {key for item in entry for key in keys_of(item, f"{path}[]")}
+    items = entry.items() if isinstance(entry, dict) else ()
+    return {path, *(key for name, item in items for key in keys_of(item, f"{path}.{name}"))}
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_stored_result_opens_whole_and_its_case_still_gives_all_its_keys(name):
+    stored = json.loads((STORED / f"{name}.json").read_text("utf-8"))
+    opened = colopt.load_result(STORED / f"{name}.json")
+    assert opened.to_dict() == stored
+    assert stored["title"] in str(opened)
+    assert "basis" in opened.tables()
+    case = colopt.load(STORED / f"{name}.toml")
+    assert colopt.Case(**stored["case"]) == case
+    fresh = solved(getattr(colopt, name.split("_")[0])(case))
+    assert keys_of(stored) <= keys_of(fresh.to_dict())
+
+
+def test_a_stored_sweep_goes_on_and_keeps_its_columns(tmp_path):
+    shutil.copy(STORED / "sweep.csv.resume", tmp_path)
+    stored, counts = pd.read_csv(STORED / "sweep.csv"), []
+    table = colopt.sweep(
+        colopt.load(STORED / "simulate.toml"),
+        {"specs.reflux_ratio": "1:3:17"},
+        out=tmp_path / "sweep.csv",
+        progress=lambda done, total: counts.append(done),
+    )
+    assert counts == [16, 17]
+    assert set(stored) <= set(table)
+    assert list(table["reboiler_duty"][:16]) == pytest.approx(stored["reboiler_duty"], rel=1e-12)
