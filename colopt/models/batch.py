@@ -30,6 +30,8 @@ _FLOOR = 1e-11
 #: Of the controller that holds a purity: log odds of the draw for each of the purity's error.
 _GAIN = 1e5
 LEAST_REFLUX = 1e-2
+#: Of the charge, on each stage. With none at all, the equations of a sharp front are singular.
+LEAST_HOLDUP = 1e-8
 TOTALS = ("reboiler_heat", "condenser_heat", "drawn_heat")
 
 
@@ -65,6 +67,11 @@ class Equipment:
     @property
     def drive_scale(self) -> float:
         return self.flow_scale * (self.heat_scale if self.by_duty else 1.0)
+
+    @property
+    def has_no_holdup(self) -> bool:
+        """On its stages, if it has any."""
+        return self.last > 1 and self.holdup[1:-1].max() < 2 * LEAST_HOLDUP * self.amount
 
     @cached_property
     def held(self) -> list[int]:
@@ -240,11 +247,16 @@ class Instant:
             equipment.capacities[f"{j} {i}"] * exp(self.state[f"{j} {i}"]) for j in equipment.held
         )
 
-    def variables(self) -> list[Any]:
-        """All that describe the column, in the same order at every time."""
-        own = [v for stage in self.stages for v in stages.state_variables(stage)]
-        both = [*self.state.values(), *own, self.block.reboiler_duty, self.block.condenser_duty]
-        return list({id(variable): variable for variable in both}.values())
+    def variables(self) -> dict[object, Any]:
+        """All that describe the column, by keys that hold at any time and for any hold-up."""
+        found: dict[object, Any] = {
+            (j, name, index): variable
+            for j, stage in enumerate(self.stages)
+            for name, members in stage.component_map(Var).items()
+            for index, variable in members.items()
+        }
+        duties = {"reboiler": self.block.reboiler_duty, "condenser": self.block.condenser_duty}
+        return found | self.state | duties
 
     def scales(self) -> dict[int, float]:
         heats = [h for s in self.stages for h in (s.liquid_enthalpy, s.vapor_enthalpy)]

@@ -62,7 +62,8 @@ class BatchColumn:
         self.now = Instant(model, 1, equipment, draw=model.draw, drive=model.drive, pace=model.pace)
         model.extra = Block()
         model.extra.rows = Constraint(AnyIndex)
-        self.variables = [*self.now.variables(), model.draw, model.drive, model.demand]
+        listed = [*self.now.variables().values(), model.draw, model.drive, model.demand]
+        self.variables = list({id(variable): variable for variable in listed}.values())
         self._rows = {id(variable): k for k, variable in enumerate(self.variables)}
         self._compiler, self._scales = Compiler(), self.now.scales()
         self._held: int | None = None

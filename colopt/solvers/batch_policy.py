@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,10 @@ class Policy:
     def __init__(
         self, column: BatchColumn, goals: Goals, fittings: Fittings | None, near: Run
     ) -> None:
-        self.equipment, self.goals, self.fittings = column.equipment, goals, fittings
-        batch, equipment = goals.batch, column.equipment
+        batch, equipment, integrated = goals.batch, column.equipment, column.now.variables()
+        if equipment.has_no_holdup:  # IPOPT does better with none than with next to none
+            equipment = replace(equipment, holdup=np.r_[equipment.holdup[0], [0] * equipment.last])
+        self.equipment, self.goals, self.fittings = equipment, goals, fittings
         self.steps, cuts = batch.steps, len(batch.cuts)
         elements = cuts * self.steps * math.ceil(_FEWEST_ELEMENTS / self.steps)
         self.model = model = dae_model(
@@ -55,15 +58,15 @@ class Policy:
             path = near.cuts[k].path
             at = path.times[0] + (t - k) * (path.times[-1] - path.times[0])
             place = float(np.interp(at, path.times, np.arange(len(path.times))))
-            numbers = path.values[:, [math.floor(place), math.ceil(place)]] @ [
-                1 - place % 1,
-                place % 1,
-            ]
-            for variable, number in zip(now.variables(), numbers.tolist(), strict=False):
+            rows = path.values[:, [math.floor(place), math.ceil(place)]]
+            numbers = (rows @ [1 - place % 1, place % 1]).tolist()
+            for key, variable in now.variables().items():
                 if not variable.fixed:
-                    variable.set_value(number, skip_validation=True)
-        for key, variable in column.now.state.items():
-            model.state[0, key].fix(float(near.start[variable][0]))
+                    variable.set_value(
+                        numbers[path.rows[id(integrated[key])]], skip_validation=True
+                    )
+        for key in model.key:
+            model.state[0, key].fix(float(near.start[integrated[key]][0]))
         self._start_rates()
         self._add_goals()
         self.optimiser = Optimiser(model, Compiler())

@@ -17,7 +17,8 @@ DRY = 1e-4
 #: A purity that needs more reflux than this cannot be held.
 MOST_HELD_REFLUX = 1e3
 _MOST_CHUNKS = 300
-_TRIAL_DRAWS = (0.0, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 0.95, 0.98)
+#: Of the time in which the boil-up turns the charge over. Stages without hold-up settle in it.
+_MOMENT = 1e-5
 _FAULTS = ("dry", "beyond reach", "not held")
 
 
@@ -155,7 +156,12 @@ class Operator:
             if onward := self.column.advance(float(last.times[0]), span):
                 return last.then(onward)
             span /= 4
-        raise SolverError(f"The integration failed at {last.times[0] / 3600:.4g} h.")
+        flows = [
+            self.column.flow(last, j, "liquid")[0] for j in range(1, self.column.equipment.last)
+        ]
+        thin = flows and min(flows) < 0.7 * max(flows)
+        hint = " A stage may be running dry as the column heats up. Raise the reflux." * bool(thin)
+        raise SolverError(f"The integration failed at {last.times[0] / 3600:.4g} h.{hint}")
 
     def _locate(
         self, events: Sequence[Event], path: Path, event: Event, k: int
@@ -216,16 +222,7 @@ class Operator:
             )
         ((name, purity),) = (cut.distillate_purity or {}).items()
         i = self.goals.index(name)
-        # With no hold-up the reflux jumps to its value, so first find a draw that is near it.
-        demand = None
-        for near in () if 1 in column.equipment.held else _TRIAL_DRAWS:
-            column.steer(drive, near)
-            if not column.settle():
-                break
-            if column.now.demand_for(i, purity) < 0:
-                demand = math.log(near / (1 - near)) if near else None
-                break
-        column.model.demand.value = column.now.demand_for(i, purity) if demand is None else demand
+        column.model.demand.value = column.now.demand_for(i, purity)
         column.steer(drive, None, (i, purity))
         if not column.settle():
             raise SolverError(f"The reflux that holds {name} at {purity:g} was not found.")
@@ -244,6 +241,14 @@ class Operator:
             else:
                 run.path = run.path.then(first)
             started = float(first.times[0])
+            if self.column.equipment.has_no_holdup:
+                moment = min(
+                    _MOMENT * self.column.equipment.time_scale,
+                    0.5 * (latest - started),
+                    0.5 * seconds,
+                )
+                first = self._advance(first, moment).part(-1, None)
+                run.path = run.path.then(first)
             at_once = next((e for e in events if e.at_once and e.gap(first)[0] >= 0), None)
             run.ended_by = at_once.name if at_once else "time"
             ended = at_once or self._run_step(run, events, min(started + seconds, latest))

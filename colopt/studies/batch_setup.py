@@ -12,7 +12,7 @@ from colopt.case.column import Efficiency
 from colopt.case.errors import InputError
 from colopt.case.internals import Limits
 from colopt.correlations.bed import fill_of
-from colopt.models.batch import LEAST_REFLUX, Equipment
+from colopt.models.batch import LEAST_HOLDUP, LEAST_REFLUX, Equipment
 from colopt.models.batch_goals import Goals
 from colopt.models.batch_internals import Fittings
 from colopt.models.process import Process
@@ -222,7 +222,9 @@ class Builder:
             else np.full(count, batch.tray_holdup)
         )
         holdup, charge = (
-            np.r_[batch.drum_holdup, each, 0.0],
+            np.r_[
+                batch.drum_holdup, np.maximum(each, LEAST_HOLDUP * sum(self.charge.values())), 0.0
+            ],
             np.array([self.charge[n] for n in names]),
         )
         if holdup.sum() >= 0.99 * charge.sum():

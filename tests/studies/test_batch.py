@@ -309,3 +309,13 @@ def test_bad_input_names_its_field(changes, field):
     with pytest.raises(colopt.InputError) as caught:
         colopt.batch(aromatics({"reflux_ratio": 3, "until": {"time": 60}}).with_values(changes))
     assert field in str(caught.value)
+
+
+def test_sharp_fronts_with_no_holdup_bring_over_one_alkane_after_another():
+    names = ["pentane", "hexane", "heptane", "octane"]
+    case = aromatics({"reflux_ratio": 10, "until": {"amount": "50 kmol"}}, trays=15)
+    changes = {"components": names, "batch.charge": dict.fromkeys(names, "20 kmol")}
+    result = solved(colopt.batch(case.with_values(changes)))
+    expected = {"pentane": 0.4, "hexane": 0.4, "heptane": 0.2, "octane": 0}
+    assert result.cuts[0].mole_fractions == pytest.approx(expected, abs=1e-4)
+    assert_conserved(result)
