@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -111,6 +112,12 @@ def _beaten_by(rival: Trial, program: Program) -> GiveUp:
     return give_up
 
 
+def _astray() -> GiveUp:
+    """True once, after many steps, IPOPT is still far from the equations at many times the cost."""
+    steps = count(1)
+    return lambda step: next(steps) > 25 and step.objective > 20 and step.primal_error > 10
+
+
 def group_by_key(kind: str, constraints: Iterable[Any], prefix: str = "") -> list[Soft]:
     """One group for each index that the given indexed constraints share."""
     groups = defaultdict(list)
@@ -156,11 +163,13 @@ class Optimiser:
         near: bool,
         held: Iterable[Any] = (),
         rival: Trial | None = None,
+        optional: bool = False,
     ) -> Trial:
         """`near` says that the model stands close to its optimum. On failure it is
-        left as it was. The solve is given up once it is plain that a feasible `rival` is better.
+        left as it was. The solve is given up once it is plain that a feasible `rival` is better,
+        and an `optional` one once it has gone astray.
         """
-        attempt = partial(self._attempt, objective, scales, softs, list(held), rival)
+        attempt = partial(self._attempt, objective, scales, softs, list(held), rival, optional)
         if near and self.multipliers:
             return attempt(_NEAR)
         if self._in_steps and (stepped := self._raise_prices(attempt)):
@@ -196,6 +205,7 @@ class Optimiser:
         softs: Sequence[Soft],
         held: Sequence[Any],
         rival: Trial | None,
+        optional: bool,
         barriers: Sequence[float],
     ) -> Trial:
         """From each first barrier in turn, until one converges."""
@@ -222,11 +232,12 @@ class Optimiser:
             options["theta_max_fact"] = max(_MOST_VIOLATION, self.row_violation * len(program.rows))
             options["mu_strategy"] = "adaptive" if barrier == 1e-3 else "monotone"
             options |= self.first_options if barrier > 1e-5 else {}
+            give_up = _astray() if optional else None
             outcome = run_ipopt(
                 program,
                 options,
                 multipliers=self._recall(program, fresh=barrier > 1e-5),
-                give_up=_beaten_by(rival, program) if rival and rival.feasible else None,
+                give_up=_beaten_by(rival, program) if rival and rival.feasible else give_up,
             )
             iterations += outcome.iterations
             if outcome.termination == "userInterrupt":

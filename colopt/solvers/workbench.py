@@ -116,7 +116,12 @@ class Workbench:
         plant = self.plant
         for _ in range(12):
             trial = self.optimiser.solve(
-                self.objective, self._scales(), self._softs(), near=near, rival=rival
+                self.objective,
+                self._scales(),
+                self._softs(),
+                near=near,
+                rival=rival,
+                optional=bool(to_beat and to_beat.feasible),
             )
             if not trial.converged or (to_beat and trial.feasible and to_beat.beats(trial, 0.03)):
                 break

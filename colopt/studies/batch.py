@@ -22,6 +22,10 @@ from colopt.studies.problem import Progress
 _TRIAL_RATIOS = (2.0, 5.0, 12.0, 30.0)
 #: A policy is aimed this far inside each bound, so that its integration meets the bound itself.
 _MARGIN = 2e-4
+_SHARP = (
+    "A cut that takes nearly all of a component ends on a sharp front, which is hard to optimise. "
+    "Ask for a recovery and the least time instead."
+)
 
 
 def _reader(setup: Setup, run: Run) -> BatchReader:
@@ -145,7 +149,7 @@ def _first_drive(case: Case, batch: Batch) -> float:
 
 def _refuse(trial: Trial) -> Exception:
     if not trial.converged:
-        return SolverError(f"IPOPT did not converge on the policy: {trial.message}")
+        return SolverError(f"IPOPT did not converge on the policy: {trial.message} {_SHARP}")
     missed = ", ".join(soft.name for soft, _ in trial.broken)
     return InfeasibleError(
         f"No policy was found that meets the {missed}. The trajectory is that of the nearest. "
@@ -184,13 +188,17 @@ def _optimise(case: Case, batch: Batch, progress: Progress) -> dict[str, Any]:
     name = batch.drive[0]
     setup = Builder(case, _first_drive(case, batch)).build()
     progress("Trying constant refluxes")
-    policy = Policy(setup.operator.column, setup.operator.goals, setup.fittings, _trial_run(setup))
+    first = _trial_run(setup)
+    possible = all(row["met"] for row in _reader(setup, first).limits())
+    policy = Policy(setup.operator.column, setup.operator.goals, setup.fittings, first)
     for j in {min(setup.fittings.devices), max(setup.fittings.devices)} if setup.fittings else ():
         policy.watch(j)
     for turn in range(8):
         trial = policy.solve(near=turn > 0)
         if not trial.converged:
             raise _refuse(trial)
+        if possible and not trial.feasible:
+            raise SolverError(f"The best policy was not found, though one exists. {_SHARP}")
         changes: dict[str, Any] = {"batch.objective": None, f"batch.{name}": setup.operator.drive}
         for k, schedule in enumerate(policy.schedules()):
             changes |= {f"batch.cuts.{k}.{key}": None for key in ("reflux_ratio", "until")}
