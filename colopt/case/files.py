@@ -2,12 +2,15 @@
 
 import codecs
 import os
+import re
 import secrets
 from pathlib import Path
 
 from colopt.case.errors import InputError
 
 LARGEST_FILE = 20_000_000
+# Three accented letters in a row, or a piece of UTF-8 for a Latin letter or sign.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,9 +33,8 @@ def read_bytes(path: str | os.PathLike[str], largest: int = LARGEST_FILE) -> byt
 
 
 def decode(content: bytes, name: object) -> str:
-    """Text in the encoding that the file marks, else UTF-8, else Windows-1252.
-
-    A wrong code page can garble only a label or a unit's symbol, and a garbled unit is refused.
+    """Text in the encoding that the file marks, else UTF-8, else Windows-1252 if it
+    reads as that.
     """
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:200]:
@@ -44,6 +46,12 @@ def decode(content: bytes, name: object) -> str:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252" and (odd := _NOT_WESTERN.search(content)):
+            line = content.count(b"\n", 0, odd.start()) + 1
+            raise InputError(
+                f"{name}, line {line}: the file is neither UTF-8 nor Western text, and does not "
+                "say which code page it is in. Save it as UTF-8."
+            )
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError(f"{name}: is not text in a known encoding. Save it as UTF-8.")

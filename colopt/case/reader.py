@@ -13,7 +13,7 @@ from colopt.case.tabular import EQUILIBRIUM, LOADS, read_rows
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path), path)
+    text = decode(read_bytes(path), path).replace("\N{NO-BREAK SPACE}", " ")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -44,7 +44,7 @@ _TRAJECTORY: list[Entry] = [
 
 def batch_tables(data: Record, units: Units) -> dict[str, Table]:
     parts = {"charge": data.charge} | {cut.name: cut for cut in data.cuts}
-    parts |= {"hold-up": data.holdup} if data.holdup.amount else {}
+    parts |= {"hold-up": data.holdup} if data.holdup.amount > 1e-5 * data.charge.amount else {}
     records, rows = [*parts.values(), data.still], data.trajectory
     steps = [{"cut": cut.name, **step} for cut in data.cuts for step in cut.schedule]
     fractions = [

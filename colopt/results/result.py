@@ -99,6 +99,11 @@ class Result:
         """A batch that stopped early still has its trajectory to show."""
         return self._data if "trajectory" in self._data else self._solved()
 
+    def _continuous(self) -> Record:
+        if "trajectory" in self._data:
+            raise InputError("result: a batch has no data sheet or loads. Write its report.")
+        return self._solved()
+
     def plot(self, kind: str = "profiles", *, section: int = 0, units: str = "SI") -> "Figure":
         """A Matplotlib figure. An unknown `kind` is answered with those that this result has."""
         from colopt.results.plots import plot
@@ -112,9 +117,7 @@ class Result:
         return {name: table.frame() for name, table in tables(self._shown(), units).items()}
 
     def write_tables(self, path: str | os.PathLike[str], units: str = "SI") -> None:
-        """A sheet for each table in an .xlsx file; or the profile as .csv, and the
-        rest beside it.
-        """
+        """A sheet for each table in an .xlsx file; or the profile as .csv, the rest beside it."""
         from colopt.results.export import write_tables
 
         write_tables(self._shown(), path, units)
@@ -133,13 +136,13 @@ class Result:
         """Each section's specification, plan and window, as .pdf, .png or .svg."""
         from colopt.results.data_sheet import write_data_sheet
 
-        write_data_sheet(self._solved(), path)
+        write_data_sheet(self._continuous(), path)
 
     def write_loads(self, path: str | os.PathLike[str]) -> None:
         """Each tray's loads as .csv or .xlsx, for a vendor or for `rate`."""
         from colopt.results.export import write_loads
 
-        write_loads(self._solved(), path)
+        write_loads(self._continuous(), path)
 
 
 def failure(

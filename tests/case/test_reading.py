@@ -217,3 +217,17 @@ def test_equilibrium_table_beside_the_case(tmp_path):
     assert [
         p.temperature for p in tables_of(colopt.load(path)).thermo.pairs[0].data
     ] == pytest.approx([348.15, 335.15, 331.15])
+
+
+@pytest.mark.parametrize(
+    "title", ["Колонна".encode("cp1251"), "蒸留塔".encode("cp932"), "Größe".encode() + b" \xe9"]
+)
+def test_an_unmarked_code_page_is_not_guessed(tmp_path, title):
+    (tmp_path / "case.toml").write_bytes(b'\ntitle = "' + title + b'"')
+    with pytest.raises(colopt.InputError, match="Save it as UTF-8"):
+        colopt.load(tmp_path / "case.toml")
+
+
+def test_western_text_and_pasted_spaces_are_read(tmp_path):
+    (tmp_path / "case.toml").write_bytes('title\xa0=\xa0"Destilação, 20 °C"'.encode("cp1252"))
+    assert colopt.load(tmp_path / "case.toml").to_dict() == {"title": "Destilação, 20 °C"}

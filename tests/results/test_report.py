@@ -141,3 +141,8 @@ def test_a_file_that_is_no_result_is_refused(text, cause, tmp_path):
     (tmp_path / "r.json").write_text(text)
     with pytest.raises(colopt.InputError, match=cause):
         colopt.load_result(tmp_path / "r.json")
+
+
+def test_a_batch_has_no_loads_to_export(tmp_path):
+    with pytest.raises(colopt.InputError, match="a batch has no"):
+        result_of("batch").write_loads(tmp_path / "loads.csv")
