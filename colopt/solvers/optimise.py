@@ -148,7 +148,7 @@ class Optimiser:
         #: IPOPT's options for a solve from afar, where the usual ones do not suit the model.
         self.first_options: dict[str, Any] = {}
         self.multipliers: dict[object, float] = {}
-        #: Whether this model last needed its prices raised in steps.
+        #: Whether this model last needed its prices raised in steps, and still missed.
         self._in_steps = False
 
     def _price(self, soft: Soft) -> float:
@@ -173,12 +173,13 @@ class Optimiser:
         if near and self.multipliers:
             return attempt(_NEAR)
         if self._in_steps and (stepped := self._raise_prices(attempt)):
+            self._in_steps = not stepped.feasible
             return stepped
         trial = attempt(_FAR)
         if trial.converged or trial.message == BEATEN:
             return trial
         stepped = None if self._in_steps else self._raise_prices(attempt)
-        self._in_steps = stepped is not None
+        self._in_steps = stepped is not None and not stepped.feasible
         return stepped or attempt(_LAST_RESORT)
 
     def _raise_prices(self, attempt: Callable[[Sequence[float]], Trial]) -> Trial | None:
