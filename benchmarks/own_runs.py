@@ -5,6 +5,7 @@ import resource
 import statistics
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -67,12 +68,17 @@ def point(separation):
 
 
 def growth():
-    """Twelve components on 20 trays and on 200, and the peak memory of the process."""
+    """20 trays and 200, and the peak memory of the process.
+
+    The distillate is 1 % short of the light components. With exactly those, the front on 200 trays
+    has next to no fixed place, and the solve can fail.
+    """
     ten = SEPARATIONS["ten components"]
     flows = ten.flows | {"ethylbenzene": 10.0, "n-dodecane": 10.0}
-    twelve = Separation(**vars(ten) | {"flows": flows})
+    twelve = replace(ten, flows=flows)
     found = {}
     for name, separation in (("reference", SEPARATIONS["reference"]), ("twelve", twelve)):
+        separation = replace(separation, distillate=0.99 * separation.distillate)
         runs = (lambda n=n, own=separation: fixed(own, n, n // 2) for n in (20, 200))
         found[name] = [cold(colopt.simulate, make, 3)["seconds"] for make in runs]
     return found | {"megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
