@@ -167,7 +167,7 @@ class Optimiser:
     ) -> Trial:
         """`near` says that the model stands close to its optimum. On failure it is
         left as it was. The solve is given up once it is plain that a feasible `rival` is better,
-        and an `optional` one once it has gone astray.
+        and each attempt at an `optional` one once it has gone astray.
         """
         attempt = partial(self._attempt, objective, scales, softs, list(held), rival, optional)
         if near and self.multipliers:
@@ -176,7 +176,7 @@ class Optimiser:
             self._in_steps = not stepped.feasible
             return stepped
         trial = attempt(_FAR)
-        if trial.converged or trial.message == BEATEN:
+        if trial.converged or (trial.message == BEATEN and not optional):
             return trial
         stepped = None if self._in_steps else self._raise_prices(attempt)
         self._in_steps = stepped is not None and not stepped.feasible
