@@ -155,39 +155,34 @@ class Policy:
 
     def watch(self, j: int) -> None:
         """Hold a stage to its hydraulic limits at every time."""
-        assert self.fittings is not None
         self.watched.add(j)
         for now in self.instants.values():
-            now.stages[j].rating = block = Block()
-            block.root, block.rows = Var(AnyIndex, dense=False), Constraint(AnyIndex)
-            rows: dict[str, Any] = {}
+            self._write_limits(now, j)
 
-            def start(
-                name: str, residual: Callable[[Value], Value], guess: Value, block: Any = block
-            ) -> Value:
-                block.root[name] = found = find_root(name, residual, guess)
-                return found
+    def _write_limits(self, now: Instant, j: int) -> None:
+        assert self.fittings is not None
+        now.stages[j].rating = block = Block()
+        block.root, block.rows = Var(AnyIndex, dense=False), Constraint(AnyIndex)
+        rows: dict[str, Any] = {}
 
-            def root(
-                name: str,
-                residual: Callable[[Value], Value],
-                guess: Value,
-                block: Any = block,
-                rows: Any = rows,
-            ) -> Value:
-                rows[f"root {name}"] = residual(block.root[name]) == 0
-                return block.root[name]
+        def start(name: str, residual: Callable[[Value], Value], guess: Value) -> Value:
+            block.root[name] = found = find_root(name, residual, guess)
+            return found
 
-            with np.errstate(all="ignore"):
-                self.fittings.rate(now, j, value, start)
-            limits = self.fittings.rate(now, j, lambda variable: variable, root)
-            for limit in limits:
-                if limit.name not in self.model.defect.sparse_keys():
-                    self.model.defect[limit.name] = 0.0
-                rows[limit.name] = limit.excess + self.model.defect[limit.name] <= 0
-            write(block.rows, rows)
-            for limit in limits:
-                self._limit_rows[limit.name].append(block.rows[limit.name])
+        def root(name: str, residual: Callable[[Value], Value], guess: Value) -> Value:
+            rows[f"root {name}"] = residual(block.root[name]) == 0
+            return block.root[name]
+
+        with np.errstate(all="ignore"):
+            self.fittings.rate(now, j, value, start)
+        limits = self.fittings.rate(now, j, lambda variable: variable, root)
+        for limit in limits:
+            if limit.name not in self.model.defect.sparse_keys():
+                self.model.defect[limit.name] = 0.0
+            rows[limit.name] = limit.excess + self.model.defect[limit.name] <= 0
+        write(block.rows, rows)
+        for limit in limits:
+            self._limit_rows[limit.name].append(block.rows[limit.name])
 
     def solve(self, *, near: bool) -> Trial:
         softs = [Soft("spec", key, [row]) for key, row in self.model.goals.items()]
