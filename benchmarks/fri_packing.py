@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from colopt.case.case import Case, tables_of
-from colopt.correlations.bed import Bed, fill_of, rate_bed
-from colopt.correlations.two_film import Passing
+from colopt.correlations.packing.bed import Bed, fill_of, rate_bed
+from colopt.correlations.packing.two_film import Passing
 from colopt.properties.bed_fluids import BedFluids
 from colopt.properties.components import resolve_all
 from colopt.properties.flash import bubble_point

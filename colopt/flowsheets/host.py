@@ -18,8 +18,8 @@ from colopt.correlations.smooth import Keep, Value, log
 from colopt.flowsheets.formula import Formula, NotExplicitError, definitions_in
 from colopt.properties.components import Component, names, resolve
 from colopt.properties.components.curves import Curve
-from colopt.properties.mixture import Fractions, Mixture, Phase, stack
-from colopt.properties.transport import Liquid, Vapor
+from colopt.properties.mixture import Mixture, Phase, stack
+from colopt.properties.transport import Fractions, Liquid, Vapor
 
 HOST_MODEL = "host"
 _WAY_OUT = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from colopt.case.internals import Limits
-from colopt.correlations.bed import Bed, rate_bed
+from colopt.correlations.packing.bed import Bed, rate_bed
 from colopt.correlations.smooth import Root, Value, exp, find_root
 from colopt.correlations.trays.geometry import Tray
 from colopt.correlations.trays.hydraulics import Limit, rate_tray

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from pyomo.core import Param, Var
 
-from colopt.correlations.bed_transfer import diffusivity_powers
+from colopt.correlations.packing.transfer import diffusivity_powers
+from colopt.correlations.packing.two_film import Passing, Slice, Units
 from colopt.correlations.smooth import Value, exp, log
-from colopt.correlations.two_film import Passing, Slice, Units
 from colopt.models import stage as stages
 from colopt.models.column import ColumnModel
 from colopt.models.layout import Layout

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from colopt.case.errors import InputError
-from colopt.correlations.bed import Bed, BedRating, rate_bed
 from colopt.correlations.cost import packing as prices
-from colopt.correlations.packing_transfer import htu_per_hetp
+from colopt.correlations.packing.bed import Bed, BedRating, rate_bed
+from colopt.correlations.packing.height import htu_per_hetp
+from colopt.correlations.packing.two_film import midway
 from colopt.correlations.smooth import Keep, Root, Value, log
 from colopt.correlations.trays.hydraulics import Limit
-from colopt.correlations.two_film import midway
 from colopt.models.layout import Layout
 from colopt.models.packed_column import UNIT_NAMES, PackedColumn
 from colopt.models.packed_process import HEIGHT_RANGE, PackedProcess

@@ -13,8 +13,8 @@ from colopt.case.column import BOTTOM, Efficiency
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN, Setting
 from colopt.case.internals import Internals
-from colopt.correlations.bed import Fill, fill_of
-from colopt.correlations.packing_transfer import rule_of_thumb_hetp
+from colopt.correlations.packing.bed import Fill, fill_of
+from colopt.correlations.packing.height import rule_of_thumb_hetp
 from colopt.models.layout import Layout
 from colopt.models.process import Process
 

@@ -8,7 +8,7 @@ from pyomo.core import Var
 from colopt.case.errors import InputError
 from colopt.case.fields import Setting
 from colopt.case.internals import Internals, Limits
-from colopt.correlations.bed import (
+from colopt.correlations.packing.bed import (
     Bed,
     BedLoads,
     BedRating,

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from colopt.correlations.packing.two_film import Passing, midway
 from colopt.correlations.smooth import Keep, Value, find_root
-from colopt.correlations.two_film import Passing, midway
 from colopt.models.containers import entries
 from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant

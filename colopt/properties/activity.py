@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from colopt.case.units import ZERO_CELSIUS
 from colopt.correlations.smooth import Value, dot, exp, log
 from colopt.properties.components import Component
-from colopt.properties.mixture import Fractions
+from colopt.properties.transport import Fractions
 
 Matrix = list[list[Value]]
 

@@ -6,20 +6,21 @@ from itertools import permutations
 
 import numpy as np
 
-from colopt.correlations.bed import Bed, BedLoads, BedRating
-from colopt.correlations.bed_transfer import (
+from colopt.correlations.packing.bed import Bed, BedLoads, BedRating
+from colopt.correlations.packing.films import Films
+from colopt.correlations.packing.height import slice_efficiency
+from colopt.correlations.packing.transfer import (
     Heights,
     film_heights,
     films_of,
     given_heights,
     volumetric_films,
 )
-from colopt.correlations.packing_transfer import Films, slice_efficiency
+from colopt.correlations.packing.two_film import Diffusion, Passing, Units
 from colopt.correlations.smooth import Value
 from colopt.correlations.trays.hydraulics import Validity
-from colopt.correlations.two_film import Diffusion, Passing, Units
-from colopt.properties.mixture import Fractions, Mixture
-from colopt.properties.transport import fuller_diffusivity
+from colopt.properties.mixture import Mixture
+from colopt.properties.transport import Fractions, fuller_diffusivity
 from colopt.properties.tray_fluids import Keys, TrayFluids
 
 _ANALOGY = (2 / 3, 0.5)  # Chilton and Colburn's power for the gas, and Higbie's for the liquid

@@ -13,7 +13,8 @@ import numpy as np
 
 from colopt.correlations.smooth import GAS_CONSTANT, Value, dot, exp, log, polynomial, sqrt
 from colopt.properties.components import Component
-from colopt.properties.mixture import Fractions, Mixture, Phase, stack
+from colopt.properties.mixture import Mixture, Phase, stack
+from colopt.properties.transport import Fractions
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from colopt.correlations.smooth import GAS_CONSTANT, Value, dot, log, slope
 from colopt.properties.activity import ActivityModel
 from colopt.properties.components import Component
 from colopt.properties.henry import Solubility
-from colopt.properties.mixture import Fractions, Mixture, Phase, stack
+from colopt.properties.mixture import Mixture, Phase, stack
+from colopt.properties.transport import Fractions
 from colopt.properties.vapors import CubicVapor, VaporModel, Virial, held_vapor_pressure
 
 #: K, of the differences that give heats of mixing and of solution.

@@ -10,7 +10,7 @@ from colopt.case.errors import InputError
 from colopt.correlations.smooth import Value, dot, exp
 from colopt.properties.activity import combinatorial, local_composition, transposed
 from colopt.properties.components import Component
-from colopt.properties.mixture import Fractions
+from colopt.properties.transport import Fractions
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,8 @@ from colopt.correlations.smooth import (
 from colopt.properties.components.curves import REFERENCE_TEMPERATURE
 from colopt.properties.gamma_phi import TEMPERATURE_STEP, ActivityConditions, GammaPhi
 from colopt.properties.henry import WATER_MOLAR_MASS
-from colopt.properties.mixture import Fractions, Phase
+from colopt.properties.mixture import Phase
+from colopt.properties.transport import Fractions
 
 _MOLAR_MASS = 0.036461
 #: The CRC Handbook's Gibbs energy, enthalpy and heat capacity of dissolving the gas as ions.

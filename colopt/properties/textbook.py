@@ -9,7 +9,8 @@ import numpy as np
 from colopt.correlations.smooth import Value
 from colopt.properties.components import Component
 from colopt.properties.gamma_phi import GammaPhi
-from colopt.properties.mixture import Conditions, Fractions, Mixture, Phase
+from colopt.properties.mixture import Conditions, Mixture, Phase
+from colopt.properties.transport import Fractions
 
 
 def constant_volatility(components: Sequence[Component], volatilities: Sequence[float]) -> Mixture:

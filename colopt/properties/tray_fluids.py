@@ -5,8 +5,8 @@ from functools import cached_property
 
 from colopt.correlations.smooth import Keep, Value, exp, soft_max, unchanged
 from colopt.correlations.trays.geometry import Loads
-from colopt.properties.mixture import Fractions, Mixture
-from colopt.properties.transport import Liquid, Vapor
+from colopt.properties.mixture import Mixture
+from colopt.properties.transport import Fractions, Liquid, Vapor
 
 _SHIFT = 1e-3
 

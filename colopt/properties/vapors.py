@@ -14,7 +14,8 @@ from colopt.correlations.smooth import GAS_CONSTANT, Value, dot, exp, log, polyn
 from colopt.properties.components import Component
 from colopt.properties.components.curves import REFERENCE_TEMPERATURE
 from colopt.properties.cubic import Cubic
-from colopt.properties.mixture import Fractions, Phase
+from colopt.properties.mixture import Phase
+from colopt.properties.transport import Fractions
 
 #: No vapour has a lower mean ln(phi). Beyond it the series would make a heavy liquid boil.
 _LEAST_LOG_FUGACITY = -0.6

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from colopt.correlations.bed import BedLoads, rate_bed
-from colopt.correlations.bed_transfer import diffusivity_powers
+from colopt.correlations.packing.bed import BedLoads, rate_bed
+from colopt.correlations.packing.transfer import diffusivity_powers
+from colopt.correlations.packing.two_film import Passing, Slice, midway
 from colopt.correlations.trays.efficiency import slice_vapor
-from colopt.correlations.two_film import Passing, Slice, midway
 from colopt.models.packed_process import PackedProcess
 from colopt.properties.bed_fluids import BedFluids, diffusion_of
 from colopt.properties.mixture import distinct_phases, stack

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from colopt.case.internals import Limits
-from colopt.correlations.bed import (
+from colopt.correlations.packing.bed import (
     Bed,
     BedLoads,
     BedRating,
@@ -16,9 +16,9 @@ from colopt.correlations.bed import (
     flooding_fraction,
     rate_bed,
 )
-from colopt.correlations.bed_transfer import Heights
-from colopt.correlations.packing import billet_loading_velocity
-from colopt.correlations.packing_transfer import wall_flow
+from colopt.correlations.packing.billet import billet_loading_velocity
+from colopt.correlations.packing.height import wall_flow
+from colopt.correlations.packing.transfer import Heights
 from colopt.correlations.smooth import Value
 from colopt.correlations.trays.hydraulics import Limit
 

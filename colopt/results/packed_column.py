@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from colopt.correlations.packing_transfer import core_outlet, rule_of_thumb_hetp
+from colopt.correlations.packing.height import core_outlet, rule_of_thumb_hetp
 from colopt.correlations.trays.hydraulics import Validity
 from colopt.models.packed_plant import PackedPlant
 from colopt.models.readout import fluids_of, values_of

@@ -5,7 +5,7 @@ from typing import Any
 from colopt.case.beds import BED_METHODS
 from colopt.case.catalogue import catalogue, search
 from colopt.case.errors import InputError, suggest
-from colopt.correlations.bed_methods import completed, usable_methods
+from colopt.correlations.packing.methods import completed, usable_methods
 from colopt.results.summary import table
 
 

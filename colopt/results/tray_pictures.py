@@ -11,7 +11,7 @@ from matplotlib.patches import Circle, Patch, Rectangle
 from colopt.case.case import Case, Tables, tables_of
 from colopt.case.errors import InputError
 from colopt.case.internals import Internals
-from colopt.correlations.bed import Bed, BedLoads, fill_of
+from colopt.correlations.packing.bed import Bed, BedLoads, fill_of
 from colopt.correlations.trays.geometry import Loads, Tray, segment_angle
 from colopt.correlations.trays.hydraulics import most_weir_load
 from colopt.results.beds import bed_from_row, rate_packing

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import value
 
-from colopt.correlations.two_film import Passing, Slice, Units
+from colopt.correlations.packing.two_film import Passing, Slice, Units
 from colopt.models.packed_column import PackedColumn
 from colopt.models.readout import values_of
 from colopt.models.sections import assign

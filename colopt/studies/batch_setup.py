@@ -11,7 +11,7 @@ from colopt.case.case import Case, Tables, tables_of
 from colopt.case.column import Efficiency
 from colopt.case.errors import InputError
 from colopt.case.internals import Limits
-from colopt.correlations.bed import fill_of
+from colopt.correlations.packing.bed import fill_of
 from colopt.models.batch import LEAST_HOLDUP, LEAST_REFLUX, Equipment
 from colopt.models.batch_goals import Goals
 from colopt.models.batch_internals import Fittings

@@ -9,8 +9,8 @@ import numpy as np
 from colopt.case.case import Tables
 from colopt.case.errors import InputError
 from colopt.case.internals import Internals, Limits
-from colopt.correlations.bed import Bed, BedLoads, fill_of, rate_bed, whole_beds
-from colopt.correlations.bed_transfer import film_heights, films_of, given_heights
+from colopt.correlations.packing.bed import Bed, BedLoads, fill_of, rate_bed, whole_beds
+from colopt.correlations.packing.transfer import film_heights, films_of, given_heights
 from colopt.correlations.smooth import find_root
 from colopt.correlations.trays.hydraulics import Validity
 from colopt.models.packed_sections import check_live

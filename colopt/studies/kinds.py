@@ -7,7 +7,7 @@ from typing import Any
 from colopt.case.case import Case, auto_internals, lookup, tables_of
 from colopt.case.catalogue import catalogue
 from colopt.case.fields import normal_key
-from colopt.correlations.packing_transfer import rule_of_thumb_hetp, tension_allowance
+from colopt.correlations.packing.height import rule_of_thumb_hetp, tension_allowance
 from colopt.models.practice import LEAST_TRAY_DIAMETER
 from colopt.results.advice import VALVES_MAY_SUIT, packing_advice, valves_may_suit
 from colopt.results.result import Result

@@ -12,11 +12,40 @@ from scipy.optimize import brentq
 from benchmarks import fri_packing
 from colopt.case.internals import Internals, Limits
 from colopt.case.packing import Packing
-from colopt.correlations import packing
-from colopt.correlations import packing_transfer as transfer
-from colopt.correlations.bed import Bed, BedLoads, fill_of, flooding_fraction, rate_bed
-from colopt.correlations.packing import FOOT, Flux, Stichlmair
-from colopt.correlations.two_film import start_weight
+from colopt.correlations.packing.bed import Bed, BedLoads, fill_of, flooding_fraction, rate_bed
+from colopt.correlations.packing.billet import (
+    billet_dry_gradient,
+    billet_films,
+    billet_holdup,
+    billet_loading_velocity,
+    billet_wall_factor,
+    billet_wetted_share,
+)
+from colopt.correlations.packing.charts import (
+    kister_gill_gradient,
+    robbins_gradient,
+    sherwood_ordinate,
+    tao_flooding_ordinate,
+)
+from colopt.correlations.packing.corrugated import brito_area, lockett_hetp
+from colopt.correlations.packing.films import (
+    bravo_fair_area,
+    duroudier_active_area,
+    duroudier_films,
+    duroudier_renewal_factor,
+    vortex_efficiency,
+)
+from colopt.correlations.packing.flux import FOOT, Flux
+from colopt.correlations.packing.height import (
+    core_outlet,
+    dead_height,
+    htu_per_hetp,
+    slenderness_at_wall_flow,
+    slice_efficiency,
+    wall_flow,
+)
+from colopt.correlations.packing.stichlmair import Stichlmair
+from colopt.correlations.packing.two_film import start_weight
 from tests.support import data
 
 EXAMPLES = data("worked_examples")
@@ -60,11 +89,11 @@ def test_tao_flooding_and_prahl_drop(name):
     found = {
         "C_F": form,
         "X": flux.flow_parameter,
-        "Y_flood": packing.tao_flooding_ordinate(flux.flow_parameter),
+        "Y_flood": tao_flooding_ordinate(flux.flow_parameter),
         "V_flood_m_s": flux.vapor_velocity / rating.flooding,
         "V_G_m_s": flux.vapor_velocity,
         "D_c_m": diameter,
-        "Y": packing.sherwood_ordinate(flux, form * i.a_T_m2_m3 / i.porosity**3),
+        "Y": sherwood_ordinate(flux, form * i.a_T_m2_m3 / i.porosity**3),
         "dP_per_height_Pa_m": rating.gradient,
         "dP_Pa": rating.gradient * i.height_m,
         "V_flood_fixed_liquid_m_s": flux.vapor_velocity / at_fixed_liquid,
@@ -94,9 +123,9 @@ def test_duroudier_transfer_units(name):
         i.mu_G_Pa_s,
         i.sigma_N_m,
     )
-    renewal = transfer.duroudier_renewal_factor(i.renewal_perimeter_m, i.d_N_m)
+    renewal = duroudier_renewal_factor(i.renewal_perimeter_m, i.d_N_m)
     active = fill("Raschig ceramic 50 mm").packing.duroudier.effective_area
-    films = transfer.duroudier_films(flux, i.a_T_m2_m3, active, renewal)
+    films = duroudier_films(flux, i.a_T_m2_m3, active, renewal)
     gas, liquid = i.V_G_m_s * i.rho_G_kg_m3 / i.M_G_kg_mol, mass_flux / i.M_L_kg_mol
     beta_gas = films.gas(i.D_G_m2_s) * i.rho_G_kg_m3 / i.M_G_kg_mol
     beta_liquid = films.liquid(i.D_L_m2_s) * i.c_L_mol_m3
@@ -116,22 +145,22 @@ def test_duroudier_transfer_units(name):
 
 
 def test_duroudier_real_height():
-    check("duroudier-3.4", {"dead_height_m": transfer.dead_height("ring", 0.4)})
+    check("duroudier-3.4", {"dead_height_m": dead_height("ring", 0.4)})
     areas = {"12p5": (370, 0.0125), "25": (200, 0.025), "50": (95, 0.05)}
     check(
         "duroudier-table-3.5",
         {
-            f"a_e_{key}mm_m2_m3": transfer.duroudier_active_area(0.29, a, 20, size)
+            f"a_e_{key}mm_m2_m3": duroudier_active_area(0.29, a, 20, size)
             for key, (a, size) in areas.items()
         },
     )
-    check("duroudier-s3.4.3", {"Z_over_D_c": transfer.slenderness_at_wall_flow(0.1, 38)})
-    assert transfer.wall_flow(8.0074, 38) == pytest.approx(0.1, rel=1e-4)
+    check("duroudier-s3.4.3", {"Z_over_D_c": slenderness_at_wall_flow(0.1, 38)})
+    assert wall_flow(8.0074, 38) == pytest.approx(0.1, rel=1e-4)
     check(
         "duroudier-s3.4.4",
         {
-            "absorber_x_core": transfer.core_outlet(0.01, 0.1, 0.05),
-            "stripper_x_core": transfer.core_outlet(0.1, 0.01, 0.05),
+            "absorber_x_core": core_outlet(0.01, 0.1, 0.05),
+            "stripper_x_core": core_outlet(0.1, 0.01, 0.05),
         },
     )
 
@@ -139,23 +168,21 @@ def test_duroudier_real_height():
 # Seader and Henley, 2nd edition, with the answers and bands that DWSIM's tests quote.
 def test_seader_6_12_holdup():
     flux = Flux(0.01, 1.0, 1000.0, 1.0, 3e-3, 2e-5, 0.07)
-    assert packing.billet_holdup(flux, 92.3, 0.977, 0.876) == pytest.approx(0.0637, abs=0.001)
-    assert packing.billet_holdup(flux, 200.0, 0.979, 0.547) == pytest.approx(0.0722, abs=0.001)
+    assert billet_holdup(flux, 92.3, 0.977, 0.876) == pytest.approx(0.0637, abs=0.001)
+    assert billet_holdup(flux, 200.0, 0.979, 0.547) == pytest.approx(0.0722, abs=0.001)
 
 
 def test_seader_6_14_loading_and_drop():
     def at(velocity):
         return Flux(velocity * 1361 / 515 * 1.182e-3, velocity, 1000.0, 1.182, 1e-3, 1.78e-5, 0.07)
 
-    loading = brentq(
-        lambda u: u - packing.billet_loading_velocity(at(u), 210, 0.956, 2.521), 0.5, 4
-    )
+    loading = brentq(lambda u: u - billet_loading_velocity(at(u), 210, 0.956, 2.521), 0.5, 4)
     assert loading == pytest.approx(1.46, abs=0.03)
     assert loading / 0.7 == pytest.approx(2.09, abs=0.05)  # the book's short cut to flooding
     flux, rings = at(loading), fill("Bialecki metal 25 mm")
-    assert packing.billet_holdup(flux, 210, 0.956, 0.692) == pytest.approx(0.044, abs=0.001)
-    assert packing.billet_wall_factor(210, 0.325) == pytest.approx(0.944, abs=0.003)
-    assert packing.billet_dry_gradient(flux, 210, 0.956, 0.891, 0.325) == pytest.approx(281, abs=6)
+    assert billet_holdup(flux, 210, 0.956, 0.692) == pytest.approx(0.044, abs=0.001)
+    assert billet_wall_factor(210, 0.325) == pytest.approx(0.944, abs=0.003)
+    assert billet_dry_gradient(flux, 210, 0.956, 0.891, 0.325) == pytest.approx(281, abs=6)
     area = math.pi / 4 * 0.325**2
     loads = BedLoads(
         1e3 * area * flux.liquid_velocity, 1.182 * area * loading, 1e3, 1.182, 0.07, 1e-3, 1.78e-5
@@ -165,7 +192,7 @@ def test_seader_6_14_loading_and_drop():
 
 def test_seader_6_15_hetp():
     flux = Flux(0.0017, 2.49, 985.1, 1.938, 6.4e-7 * 985.1, 7.5e-6 * 1.938, 0.101)
-    films = transfer.billet_films(flux, 149.6, 0.952, 1.227, 0.341, holdup=0.0128)
+    films = billet_films(flux, 149.6, 0.952, 1.227, 0.341, holdup=0.0128)
     liquid, gas = (
         0.0017 / (films.liquid(1.82e-9) * films.area),
         2.49 / (films.gas(7.75e-6) * films.area),
@@ -174,9 +201,7 @@ def test_seader_6_15_hetp():
     assert liquid == pytest.approx(0.26, abs=0.015)
     assert gas == pytest.approx(1.03, abs=0.05)
     assert (gas + 0.69 * liquid) / FOOT == pytest.approx(3.96, abs=0.15)
-    assert (gas + 0.69 * liquid) / transfer.htu_per_hetp(0.69) / FOOT == pytest.approx(
-        4.73, abs=0.2
-    )
+    assert (gas + 0.69 * liquid) / htu_per_hetp(0.69) / FOOT == pytest.approx(4.73, abs=0.2)
 
 
 @pytest.mark.parametrize("viscosity", [3e-4, 1e-2, 0.3])
@@ -208,7 +233,7 @@ def test_stichlmair_and_robbins_examples():
         0.639432354, rel=0.002
     )
     flux = Flux(12.2e-3, 2.03 / 1.1853, 1000.0, 1.1853, 1e-3, 2e-5, 0.07)
-    assert 2 * packing.robbins_gradient(flux, 24 / FOOT) == pytest.approx(619.662459, rel=0.002)
+    assert 2 * robbins_gradient(flux, 24 / FOOT) == pytest.approx(619.662459, rel=0.002)
 
 
 @pytest.mark.parametrize(("liquid", "share"), [(1e-3, 0.3), (5e-3, 0.9), (2e-2, 0.7)])
@@ -241,9 +266,7 @@ def test_benitez_ammonia_absorber(name, velocity, at_flood, diameter, gradient):
     rating = rate_bed(Bed(rings, found), loads, Limits())
     assert found == pytest.approx(diameter, rel=0.03)
     assert rating.flux.vapor_velocity / rating.flooding == pytest.approx(velocity, rel=0.03)
-    assert packing.kister_gill_gradient(rings.packing.packing_factor) == pytest.approx(
-        at_flood, rel=0.03
-    )
+    assert kister_gill_gradient(rings.packing.packing_factor) == pytest.approx(at_flood, rel=0.03)
     assert rating.gradient == pytest.approx(gradient, rel=0.03)
 
 
@@ -260,8 +283,8 @@ def test_benitez_ethanol_absorber():
     )
     diameter = brentq(lambda d: rate_bed(Bed(rings, d), loads, Limits()).gradient - 300, 0.6, 1.5)
     rating = rate_bed(Bed(rings, 0.738), loads, Limits())  # the rest is worked at the book's
-    wetted = 92.3 * packing.billet_wetted_share(rating.flux, 92.3, 0.876)
-    films = transfer.billet_films(rating.flux, 92.3, 0.977, 1.168, 0.408, rating.holdup)
+    wetted = 92.3 * billet_wetted_share(rating.flux, 92.3, 0.876)
+    films = billet_films(rating.flux, 92.3, 0.977, 1.168, 0.408, rating.holdup)
     # The book raises the Schmidt number to 2/3, where Billet and Schultes, and Seader, have 1/3.
     schmidt = 1.45e-5 / (density * 8.5e-6)
     gas = films.gas(8.5e-6) * schmidt ** (1 / 3) * wetted * 110 / (8.314 * 303)
@@ -288,22 +311,20 @@ def test_gauze_against_fri(series):
 def test_lockett_hetp():
     """The figure is that of the reconstructed equation; the paper has no example."""
     flux = Flux(1e-3, 1.0, 700.0, 3.0, 0.3e-3, 1e-5, 0.02)
-    assert transfer.lockett_hetp(flux, 250, 0.00058, 0.25, 2) == pytest.approx(0.36, abs=0.005)
+    assert lockett_hetp(flux, 250, 0.00058, 0.25, 2) == pytest.approx(0.36, abs=0.005)
 
 
 def test_bravo_fair_area_in_its_own_units():
     flux = Flux(3e-3, 1.0, 700.0, 3.0, 0.3e-3, 1e-5, 0.02)
     groups = (0.3e-3 * 3e-3 / 0.02 * 6 * 3.0 / (200 * 1e-5)) ** 0.392
-    assert transfer.bravo_fair_area(flux, 200, 3.0) == pytest.approx(
+    assert bravo_fair_area(flux, 200, 3.0) == pytest.approx(
         200 * 0.498 * 20**0.5 * (3 / FOOT) ** -0.4 * groups, rel=2e-3
     )
 
 
 @pytest.mark.parametrize("stripping", [0.2, 1 - 1e-9, 1.0, 3.0])
 def test_one_hetp_is_one_ideal_stage(stripping):
-    assert transfer.slice_efficiency(
-        1 / transfer.htu_per_hetp(stripping), stripping
-    ) == pytest.approx(1)
+    assert slice_efficiency(1 / htu_per_hetp(stripping), stripping) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("growth", [-30.0, -1.0, 0.01, 4.0])
@@ -330,6 +351,6 @@ def test_drop_rises_with_the_gas_and_stays_finite_beyond_flooding(method):
 def test_brito_and_vortex_laws_at_round_reynolds_numbers():
     """The paper has no example, and its exponents are illegible, so these are made up."""
     water_and_air = Flux(0.004, 1.5, 1000.0, 1.2, 1e-3, 1.8e-5, 0.072)
-    assert transfer.brito_area(water_and_air, 250, 0.25) == pytest.approx(250 * 0.465 * 2)
-    found = transfer.vortex_efficiency(water_and_air, 1e-3, 0.5, 0.25, 0.1)
+    assert brito_area(water_and_air, 250, 0.25) == pytest.approx(250 * 0.465 * 2)
+    found = vortex_efficiency(water_and_air, 1e-3, 0.5, 0.25, 0.1)
     assert found == pytest.approx(1e-3 * 20 * 10)

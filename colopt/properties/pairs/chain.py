@@ -10,12 +10,13 @@ from colopt.properties import groups
 from colopt.properties.activity import Binary
 from colopt.properties.components import ETHANOL, WATER, Component
 from colopt.properties.components.curves import REFERENCE_TEMPERATURE
-from colopt.properties.mixture import Fractions, Source
+from colopt.properties.mixture import Source
 from colopt.properties.pairs import conversion, listed
 from colopt.properties.pairs.conversion import LogGamma, log_gamma_of
 from colopt.properties.pairs.fitting import estimate_from_unifac
 from colopt.properties.pairs.solubility import sander_henry
 from colopt.properties.service import Service
+from colopt.properties.transport import Fractions
 from colopt.properties.vapors import is_carboxylic_acid
 
 Pair = tuple[Component, Component]

@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from colopt.properties.activity import BINARY_MODELS, Binary
 from colopt.properties.components import Component
-from colopt.properties.mixture import Fractions
+from colopt.properties.transport import Fractions
 
 LogGamma = Callable[[np.ndarray, Fractions], Sequence[np.ndarray]]
 

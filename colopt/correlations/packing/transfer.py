@@ -4,10 +4,20 @@ from dataclasses import dataclass
 
 from colopt.case.errors import InputError
 from colopt.case.internals import Internals
-from colopt.correlations import packing_transfer as transfer
-from colopt.correlations.bed import Bed, BedRating, Fill, corrugated
-from colopt.correlations.packing import Flux, billet_holdup
-from colopt.correlations.packing_transfer import Films
+from colopt.correlations.packing.bed import Bed, BedRating, Fill, corrugated
+from colopt.correlations.packing.billet import billet_films, billet_holdup
+from colopt.correlations.packing.corrugated import brito_area, gauze_area, lockett_hetp, rocha_films
+from colopt.correlations.packing.films import (
+    CRITICAL_TENSION,
+    Films,
+    bravo_fair_area,
+    duroudier_films,
+    onda_area,
+    onda_films,
+    vortex_efficiency,
+)
+from colopt.correlations.packing.flux import Flux
+from colopt.correlations.packing.height import htu_per_hetp
 from colopt.correlations.smooth import Value, level_off, log
 from colopt.correlations.trays.hydraulics import Validity
 
@@ -23,7 +33,7 @@ def films_of(bed: Bed, rating: BedRating) -> tuple[Films, list[Validity]]:
             billet_holdup(flux, area, void, constants.ch),
             "Billet and Schultes's transfer",
         )
-        return transfer.billet_films(flux, area, void, constants.cl, constants.cv, holdup), [
+        return billet_films(flux, area, void, constants.cl, constants.cv, holdup), [
             Validity(name, "F-factor (Pa^0.5)", flux.f_factor, high=2.77),
             Validity(name, "liquid load (m3/m2/h)", 3600 * flux.liquid_velocity, 0.256, 118),
         ]
@@ -32,27 +42,25 @@ def films_of(bed: Bed, rating: BedRating) -> tuple[Films, list[Validity]]:
         assert active and renewal
         # He states it for 70 % of flooding, within a usual range up to 80 %.
         check = Validity("Duroudier's transfer", "the fraction of flood", rating.flooding, 0.6, 0.8)
-        return transfer.duroudier_films(flux, packing.geometry("duroudier")[0], active, renewal), [
-            check
-        ]
+        return duroudier_films(flux, packing.geometry("duroudier")[0], active, renewal), [check]
     if method in ("onda", "bravo-fair"):
         assert packing.size and packing.material
         if method == "onda":
-            wetted = transfer.onda_area(flux, area, transfer.CRITICAL_TENSION[packing.material])
+            wetted = onda_area(flux, area, CRITICAL_TENSION[packing.material])
         elif bed.height is None:
             raise InputError("internals.height: Bravo and Fair's area depends on it. Give one.")
         else:
-            wetted = transfer.bravo_fair_area(flux, area, bed.height / bed.beds)
-        films = transfer.onda_films(flux, area, packing.size, wetted)
+            wetted = bravo_fair_area(flux, area, bed.height / bed.beds)
+        films = onda_films(flux, area, packing.size, wetted)
     else:
         sheets = corrugated(packing, flux)
         if method == "brito":
-            wetted = transfer.brito_area(flux, area, bed.fill.given.brito_exponent or 0.0)
+            wetted = brito_area(flux, area, bed.fill.given.brito_exponent or 0.0)
         elif packing.material == "gauze":
-            wetted = transfer.gauze_area(flux, area, sheets.side)
+            wetted = gauze_area(flux, area, sheets.side)
         else:
             wetted = area * (packing.surface_factor or 0.0) * sheets.wetting
-        films = transfer.rocha_films(sheets, sheets.holdup(rating.gradient + 1e-6), wetted)
+        films = rocha_films(sheets, sheets.holdup(rating.gradient + 1e-6), wetted)
     return films, [
         Validity(f"The {method} area", "its share of the dry area", wetted / area, high=1)
     ]
@@ -69,7 +77,7 @@ class Heights:
 
     @property
     def hetp(self) -> Value:
-        return self.htu / transfer.htu_per_hetp(self.stripping_factor)
+        return self.htu / htu_per_hetp(self.stripping_factor)
 
 
 def given_heights(bed: Bed, rating: BedRating, stripping: Value) -> tuple[Heights, list[Validity]]:
@@ -77,7 +85,7 @@ def given_heights(bed: Bed, rating: BedRating, stripping: Value) -> tuple[Height
     fill, flux, checks = bed.fill, rating.flux, []
     if fill.given.vortex and fill.htu == "vortex":
         law = fill.given.vortex
-        efficiency = transfer.vortex_efficiency(
+        efficiency = vortex_efficiency(
             flux, law.coefficient, law.liquid_exponent, law.vapor_exponent, law.cell_width
         )
         checks = [
@@ -91,9 +99,9 @@ def given_heights(bed: Bed, rating: BedRating, stripping: Value) -> tuple[Height
         return Heights(stripping, fill.htu), checks
     hetp: Value = fill.hetp
     if fill.given.lockett and hetp == "lockett":
-        hetp = transfer.lockett_hetp(flux, fill.packing.geometry()[0], **dict(fill.given.lockett))
+        hetp = lockett_hetp(flux, fill.packing.geometry()[0], **dict(fill.given.lockett))
         checks = [Validity("Lockett's HETP", "the fraction of flood", rating.flooding, high=0.8)]
-    return Heights(stripping, hetp * transfer.htu_per_hetp(stripping)), checks
+    return Heights(stripping, hetp * htu_per_hetp(stripping)), checks
 
 
 def film_heights(

@@ -7,7 +7,7 @@ from colopt.case.beds import BED_METHODS
 from colopt.case.errors import InputError
 from colopt.case.internals import Internals
 from colopt.case.packing import Packing
-from colopt.correlations.packing_transfer import duroudier_active_area, duroudier_renewal_factor
+from colopt.correlations.packing.films import duroudier_active_area, duroudier_renewal_factor
 
 # Duroudier's Tables 3.4 and 3.6: the wetted share, the stagnant area and the renewal perimeter.
 _DUROUDIER_FAMILIES = {

@@ -10,10 +10,26 @@ from colopt.case.errors import InputError
 from colopt.case.fields import Setting
 from colopt.case.internals import Internals, Limits
 from colopt.case.packing import Packing
-from colopt.correlations import packing as hydraulics
-from colopt.correlations import packing_transfer as transfer
-from colopt.correlations.bed_methods import BedMethods, choose_methods, completed
-from colopt.correlations.packing import Flux, RochaBravoFair, Stichlmair
+from colopt.correlations.packing.billet import (
+    billet_dry_gradient,
+    billet_flooding_velocity,
+    billet_holdup,
+    billet_loaded_holdup,
+    billet_wet_factor,
+)
+from colopt.correlations.packing.charts import (
+    jesser_elgin_holdup,
+    leva_flooding_velocity,
+    prahl_gradient,
+    robbins_gradient,
+    sherwood_ordinate,
+    tao_flooding_ordinate,
+)
+from colopt.correlations.packing.corrugated import RochaBravoFair
+from colopt.correlations.packing.flux import Flux
+from colopt.correlations.packing.height import dead_height, slenderness_at_wall_flow
+from colopt.correlations.packing.methods import BedMethods, choose_methods, completed
+from colopt.correlations.packing.stichlmair import Stichlmair
 from colopt.correlations.smooth import GRAVITY, Root, Value, exp, find_root, log
 from colopt.correlations.trays.geometry import Loads
 from colopt.correlations.trays.hydraulics import Limit, Validity
@@ -92,7 +108,7 @@ class Bed:
     def dead_height(self) -> Value:
         """Of each bed."""
         given = self.fill.given
-        return transfer.dead_height(given.distributor, self.diameter, given.trough_spacing)
+        return dead_height(given.distributor, self.diameter, given.trough_spacing)
 
     @property
     def effective_height(self) -> Value:
@@ -145,9 +161,7 @@ def corrugated(packing: Packing, flux: Flux) -> RochaBravoFair:
 
 def _ordinate(packing: Packing, flux: Flux) -> Value:
     area, void = packing.geometry("duroudier")
-    return hydraulics.sherwood_ordinate(
-        flux, _constant(packing.duroudier.form_factor) * area / void**3
-    )
+    return sherwood_ordinate(flux, _constant(packing.duroudier.form_factor) * area / void**3)
 
 
 def _beyond_flooding(fill: Fill, flux: Flux) -> Value:
@@ -156,13 +170,11 @@ def _beyond_flooding(fill: Fill, flux: Flux) -> Value:
     if method == "stichlmair":
         return _stichlmair(packing, flux).beyond_flooding
     if method == "tao":
-        return 0.5 * log(
-            _ordinate(packing, flux) / hydraulics.tao_flooding_ordinate(flux.flow_parameter)
-        )
+        return 0.5 * log(_ordinate(packing, flux) / tao_flooding_ordinate(flux.flow_parameter))
     if method == "leva":
-        velocity = hydraulics.leva_flooding_velocity(flux, _constant(packing.packing_factor))
+        velocity = leva_flooding_velocity(flux, _constant(packing.packing_factor))
     else:
-        velocity = hydraulics.billet_flooding_velocity(
+        velocity = billet_flooding_velocity(
             flux, *packing.geometry("billet"), _constant(packing.billet.cfl)
         )
     return log(flux.vapor_velocity / velocity)
@@ -184,9 +196,9 @@ def flooding_fraction(fill: Fill, flux: Flux, basis: str, root: Root = find_root
 def _other_holdup(packing: Packing, flux: Flux) -> Value:
     """For a pressure-drop method that has none of its own."""
     if packing.duroudier.holdup_factor and packing.size:
-        return hydraulics.jesser_elgin_holdup(flux, packing.duroudier.holdup_factor * packing.size)
+        return jesser_elgin_holdup(flux, packing.duroudier.holdup_factor * packing.size)
     if packing.billet.ch:
-        return hydraulics.billet_holdup(flux, *packing.geometry("billet"), packing.billet.ch)
+        return billet_holdup(flux, *packing.geometry("billet"), packing.billet.ch)
     return None
 
 
@@ -195,12 +207,10 @@ def _drop(bed: Bed, flux: Flux, flooding: Value, root: Root) -> tuple[Value, Val
     packing, method = bed.fill.packing, bed.fill.methods.pressure_drop
     if method == "billet-schultes":
         area, void = packing.geometry("billet")
-        still = hydraulics.billet_holdup(flux, area, void, packing.billet.ch)
-        holdup = hydraulics.billet_loaded_holdup(flux, void, still, flooding)
-        dry = hydraulics.billet_dry_gradient(
-            flux, area, void, _constant(packing.billet.cp), bed.diameter
-        )
-        return dry * hydraulics.billet_wet_factor(flux, area, void, still, holdup), holdup, []
+        still = billet_holdup(flux, area, void, packing.billet.ch)
+        holdup = billet_loaded_holdup(flux, void, still, flooding)
+        dry = billet_dry_gradient(flux, area, void, _constant(packing.billet.cp), bed.diameter)
+        return dry * billet_wet_factor(flux, area, void, still, holdup), holdup, []
     if method == "stichlmair":
         head = (model := _stichlmair(packing, flux)).head(root)
         return GRAVITY * flux.liquid_density * head, model.holdup(head), []
@@ -211,10 +221,10 @@ def _drop(bed: Bed, flux: Flux, flooding: Value, root: Root) -> tuple[Value, Val
         return gradient, sheets.holdup(gradient), [check]
     holdup = _other_holdup(packing, flux)
     if method == "prahl":
-        gradient = hydraulics.prahl_gradient(_ordinate(packing, flux), flux.flow_parameter)
+        gradient = prahl_gradient(_ordinate(packing, flux), flux.flow_parameter)
         return gradient, holdup, [Validity("Prahl's drop", "F_LV", flux.flow_parameter, 0.01, 5)]
     if method == "robbins":
-        gradient = hydraulics.robbins_gradient(flux, _constant(packing.dry_packing_factor))
+        gradient = robbins_gradient(flux, _constant(packing.dry_packing_factor))
         return gradient, holdup, [Validity("Robbins's drop", "F_LV", flux.flow_parameter, high=0.3)]
     return bed.fill.given.pressure_gradient, holdup, []
 
@@ -258,9 +268,7 @@ def bed_limits(bed: Bed, limits: Limits) -> list[Limit]:
         found.append(Limit("diameter_ratio", ratio, limits.diameter_ratio, is_floor=True))
     if bed.height is not None:
         each, active = bed.height / bed.beds, packing.duroudier.effective_area
-        slender = (
-            transfer.slenderness_at_wall_flow(_MOST_WALL_FLOW, active) if active else _MOST_SLENDER
-        )
+        slender = slenderness_at_wall_flow(_MOST_WALL_FLOW, active) if active else _MOST_SLENDER
         found += [
             Limit("bed_height", each, limits.bed_height, unit="m"),
             Limit("bed_slenderness", each / bed.diameter, limits.bed_slenderness or slender),

@@ -1,0 +1,1 @@
+"""Packed beds: capacity, pressure drop, mass transfer and height, all in SI."""
