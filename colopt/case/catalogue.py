@@ -27,10 +27,11 @@ _SAME_NAME = 0.85  # of the letters, which lets about one in seven be misspelt
 
 
 @cache
-def catalogue() -> dict[str, Packing]:
+def catalogue(release: float = math.inf) -> dict[str, Packing]:
+    """As that release had it."""
     data = tomllib.loads(files("colopt.case").joinpath("packings.toml").read_text("utf-8"))
     entries: dict[str, dict[str, Any]] = {}
-    for table in data["tables"]:
+    for table in (table for table in data["tables"] if table.get("release", 1) <= release):
         for family, material, model, *numbers in table["rows"]:
             entry = entries.setdefault(
                 f"{family} {material} {model}",
@@ -46,6 +47,8 @@ def catalogue() -> dict[str, Packing]:
                 if math.isnan(number):
                     continue
                 method, _, key = column.rpartition(".")
+                if column in table.get("replaces", ()):
+                    entry.pop(key, None)
                 (entry.setdefault(method, {}) if method else entry).setdefault(key, number)
                 if key in ("area", "void_fraction") and "method" in table:
                     entry.setdefault(table["method"], {})[key] = number
@@ -67,6 +70,7 @@ class _Name:
     numbers: tuple[float, ...]
 
     @classmethod
+    @cache
     def read(cls, text: str) -> "_Name":
         text, size = text.lower(), None
         if found := _SIZE.search(text):
@@ -75,8 +79,11 @@ class _Name:
             text = text.replace(found[0], " ")
         words = re.findall(r"[^\W\d_]+", text)
         materials = {_MATERIALS[word] for word in words if word in _MATERIALS}
+        words.sort(key=lambda word: word != "hc")  # it is written before the size or after it
         letters = "".join(w for w in words if w not in _MATERIALS and w not in _FILLER)
         numbers = tuple(map(float, re.findall(r"\d+(?:\.\d+)?", text)))
+        if numbers and numbers[0] % 50 == 2 < numbers[0]:  # 252Y says MellapakPlus by itself
+            letters = letters.replace("plus", "")
         material = "gauze" if "gauze" in materials else min(materials, default=None)
         return cls(material, size, _SHORT_NAMES.get(letters, letters), numbers)
 
@@ -128,6 +135,9 @@ def _nearest_sizes(text: str) -> list[str]:
 
 def _listed(text: str, field: str, own: Mapping[str, Packing]) -> str:
     matches = _matches(text)
+    # A name that was enough in release 1, such as "Mellapak 250Y", keeps its meaning.
+    if len(earlier := [name for name in matches if name in catalogue(1)]) == 1:
+        return earlier[0]
     if len(matches) == 1:
         return matches[0]
     if matches:
@@ -141,23 +151,26 @@ def _listed(text: str, field: str, own: Mapping[str, Packing]) -> str:
     )
 
 
-def find_packing(text: str, own: Mapping[str, Packing], field: str) -> tuple[str, Packing]:
-    """A packing with its proper name. The user's own come first."""
+def find_packing(
+    text: str, own: Mapping[str, Packing], field: str, release: float = math.inf
+) -> tuple[str, Packing]:
+    """A packing with its proper name, and that release's constants. The user's own come first."""
+    listed = catalogue() | catalogue(release)
     name = next((name for name in own if name.strip().lower() == text.strip().lower()), None)
     if name is None:
         name = _listed(text, field, own)
-        return name, catalogue()[name]
+        return name, listed[name]
     packing = own[name]
     if packing.like is not None:
         like = _listed(packing.like, f"packings.{name}.like", {})
-        merged = catalogue()[like].model_dump(exclude_none=True)
+        merged = listed[like].model_dump(exclude_none=True)
         changes = packing.model_dump(exclude_unset=True)
         for method in ("billet", "stichlmair", "duroudier"):
             # A new geometry replaces the one that each method was fitted with.
             kept = {key: number for key, number in merged[method].items() if key not in changes}
             changes[method] = kept | changes.get(method, {})
         packing = Packing.model_validate(merged | {"source": f"the case, after {like}"} | changes)
-    for key in ("material", "area", "void_fraction"):
+    for key in ("area", "void_fraction"):
         if getattr(packing, key) is None:
             raise InputError(
                 f'packings.{name}.{key}: this is missing. Add it, or like = "a listed packing".'

@@ -8,6 +8,7 @@ from colopt.case.fields import Density, Length, Positive, Table, choice, number
 
 SpecificArea = Annotated[float, PlainValidator(number("specific area", high=1e5))]
 VoidFraction = Annotated[float, PlainValidator(number("fraction", low=0.1, high=0.999))]
+_USUAL_ANGLE = 45.0
 _PALL_AREA_TIMES_SIZE = 5.6  # for the catalogue's metal Pall rings of 25 and of 50 mm alike
 
 
@@ -47,9 +48,7 @@ class Packing(Table):
     family: str = ""
     source: str = "the case"
     structured: bool = False
-    material: (
-        Annotated[str, PlainValidator(choice("metal", "ceramic", "plastic", "gauze"))] | None
-    ) = None
+    material: Annotated[str, PlainValidator(choice("metal", "ceramic", "plastic", "gauze"))] = "metal"
     size: Length | None = None
     area: SpecificArea | None = None
     void_fraction: VoidFraction | None = None
@@ -59,6 +58,9 @@ class Packing(Table):
     dry_packing_factor: SpecificArea | None = None
     corrugation_side: Length | None = None
     corrugation_angle: Annotated[float, Field(gt=0, le=90)] | None = None
+    corrugation_base: Length | None = None
+    corrugation_height: Length | None = None
+    element_height: Length | None = None
     surface_factor: Positive | None = None
     price: Annotated[float, PlainValidator(number("volume price", closed=True))] | None = None
     billet: BilletConstants = Field(default_factory=BilletConstants)
@@ -76,3 +78,12 @@ class Packing(Table):
     def rough_size(self) -> float:
         """The nominal size, or for a packing sold by number, that of a Pall ring of its area."""
         return self.size or _PALL_AREA_TIMES_SIZE / self.geometry()[0]
+
+    @property
+    def angle(self) -> float:
+        """Of the channels, in degrees from the horizontal. Random packing counts as 45 too."""
+        return self.corrugation_angle or _USUAL_ANGLE
+
+    @property
+    def is_sheet(self) -> bool:
+        return self.structured and self.material != "gauze"

@@ -34,8 +34,8 @@ def _function(name: str) -> Callable[[Value], Value]:
     return apply
 
 
-exp, log, log10, sqrt, sin, cos, tanh = map(
-    _function, ("exp", "log", "log10", "sqrt", "sin", "cos", "tanh")
+exp, log, log10, sqrt, sin, asin, cos, tanh = map(
+    _function, ("exp", "log", "log10", "sqrt", "sin", "asin", "cos", "tanh")
 )
 
 

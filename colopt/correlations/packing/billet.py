@@ -3,7 +3,7 @@
 import math
 
 from colopt.correlations.packing.films import Films
-from colopt.correlations.packing.flux import WATER_DENSITY, WATER_VISCOSITY, Flux
+from colopt.correlations.packing.flux import WATER_DENSITY, WATER_TENSION, WATER_VISCOSITY, Flux
 from colopt.correlations.smooth import GRAVITY, Value, exp, level_off, log, soft_max, soft_min, sqrt
 
 
@@ -91,3 +91,9 @@ def billet_films(
         cl * 12 ** (1 / 6) * sqrt(flux.liquid_velocity / (holdup * channel)),
         0.5,
     )
+
+
+def billet_loaded_area(still_area: Value, surface_tension: Value, flooding: Value) -> Value:
+    """Between loading and flooding, from the area below loading and the fraction of flood."""
+    at_flood = 7 * (surface_tension / WATER_TENSION) ** 0.56
+    return still_area * (1 + (at_flood - 1) * level_off(flooding, 1.1) ** 13)

@@ -1,9 +1,12 @@
 """The generalised charts of flooding and pressure drop, and the fits to them."""
 
 import math
+from dataclasses import dataclass
 
 from colopt.correlations.packing.flux import FOOT, WATER_DENSITY, Flux
 from colopt.correlations.smooth import GRAVITY, Value, exp, level_off, log, soft_max, sqrt
+
+INCH_PER_FOOT = 817.22  # Pa/m, of water
 
 
 def sherwood_ordinate(flux: Flux, factor: float) -> Value:
@@ -32,8 +35,56 @@ def leva_flooding_velocity(flux: Flux, packing_factor: float) -> Value:
 
 
 def kister_gill_gradient(packing_factor: float) -> float:
-    """The pressure drop at flooding, in Pa/m."""
-    return 93.9 * (packing_factor * FOOT) ** 0.7
+    """The pressure drop at flooding in Pa/m, for a packing factor in 1/m.
+
+    >>> round(kister_gill_gradient(66.0))
+    768
+    """
+    return 0.115 * INCH_PER_FOOT * (packing_factor * FOOT) ** 0.7
+
+
+@dataclass(frozen=True)
+class PressureDropChart:
+    """The generalised chart: Kister and Gill's for structured packing, Strigle's for random.
+
+    Its ordinate is scale Δp^power (1 - exp(-fall / X^fall_power)) /
+    (1 + bend Δp^(power / bend_power) X^flow_power)^bend_power, with Δp in inches of water a foot.
+    """
+
+    scale: float
+    power: float
+    bend: float
+    bend_power: float
+    flow_power: float
+    fall: float
+    fall_power: float
+
+    def _ceiling(self, flow_parameter: Value) -> Value:
+        return self.scale * (1 - exp(-self.fall * flow_parameter**-self.fall_power))
+
+    def ordinate(self, gradient: Value, flow_parameter: Value) -> Value:
+        """At which the drop is `gradient`, in Pa/m."""
+        rise = (gradient / INCH_PER_FOOT) ** (self.power / self.bend_power)
+        closing = 1 + self.bend * rise * flow_parameter**self.flow_power
+        return self._ceiling(flow_parameter) * (rise / closing) ** self.bend_power
+
+    def gradient(self, ordinate: Value, flow_parameter: Value) -> Value:
+        """The inverse. Its pole lies beyond flooding, and is levelled off."""
+        free = (ordinate / self._ceiling(flow_parameter)) ** (1 / self.bend_power)
+        closure = level_off(free * self.bend * flow_parameter**self.flow_power, 0.98)
+        return INCH_PER_FOOT * (free / (1 - closure)) ** (self.bend_power / self.power)
+
+
+# Each fit is tested against points read from the charts in Perry's Handbook, 9th edition.
+STRUCTURED_CHART = PressureDropChart(3.8617, 0.6609, 6.3763, 0.7206, 0.2898, 0.9093, 0.6819)
+RANDOM_CHART = PressureDropChart(3.0 / 1.13, 0.5778, 5.3597, 0.5545, 0.4046, 1.4234, 0.6022)
+
+
+def capacity_parameter(flux: Flux, packing_factor: float) -> Value:
+    """The chart's ordinate. It is dimensional, in ft/s, 1/ft and cSt."""
+    capacity = flux.f_factor / sqrt(flux.liquid_density - flux.vapor_density) / FOOT
+    viscous = (1e6 * flux.liquid_kinematic_viscosity) ** 0.05
+    return capacity * math.sqrt(packing_factor * FOOT) * viscous
 
 
 def robbins_gradient(flux: Flux, dry_packing_factor: float) -> Value:
@@ -42,7 +93,7 @@ def robbins_gradient(flux: Flux, dry_packing_factor: float) -> Value:
     liquid = loading * flux.liquid_velocity * 62.4 / 0.062428 * (1e3 * flux.liquid_viscosity) ** 0.1
     gas = loading * flux.f_factor * math.sqrt(0.075 / 0.062428)
     below_loading = 7.4e-8 * gas**2 * exp(math.log(10) * 2.7e-5 * level_off(liquid, 2e5))
-    return 817.22 * (below_loading + 0.4 * (liquid / 2e4) ** 0.1 * below_loading**4)
+    return INCH_PER_FOOT * (below_loading + 0.4 * (liquid / 2e4) ** 0.1 * below_loading**4)
 
 
 def jesser_elgin_holdup(flux: Flux, sphere_diameter: float) -> Value:

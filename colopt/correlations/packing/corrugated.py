@@ -112,3 +112,21 @@ def lockett_hetp(
     surface = area * (1 + 0.78 * math.exp(area_growth * area) * densities) ** power
     viscous = (flux.liquid_viscosity / WATER_VISCOSITY) ** -0.06
     return 4.82 * sqrt(flux.liquid_density - flux.vapor_density) * viscous / surface
+
+
+def hanley_chen_films(flux: Flux, area: float, void: float, angle: float) -> Films:
+    """Hanley and Chen's (2012), for sheet metal in distillation. Only k times a has a meaning."""
+    channel = 4 * void / area
+    slope = math.cos(math.radians(angle)) / math.cos(math.pi / 4)
+    gas, liquid = flux.vapor_reynolds(channel), flux.liquid_reynolds(channel)
+    # Their Weber and Froude numbers have opposite powers, so the velocity drops out.
+    bond = GRAVITY * flux.liquid_density * channel**2 / flux.surface_tension
+    phases = (flux.vapor_density / flux.liquid_density) ** -0.033
+    phases = phases * (flux.vapor_viscosity / flux.liquid_viscosity) ** 0.09
+    return Films(
+        0.539 * area * gas**0.145 * liquid**-0.153 * bond**0.2 * phases * slope**4.078,
+        0.0084 * gas * flux.vapor_kinematic_viscosity ** (1 / 3) * slope**-7.15 / channel,
+        2 / 3,
+        0.33 * liquid * flux.liquid_kinematic_viscosity ** (1 / 3) / channel,
+        2 / 3,
+    )

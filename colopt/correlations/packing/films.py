@@ -1,5 +1,6 @@
 """Interfacial area and film coefficients."""
 
+import math
 from dataclasses import dataclass
 
 from colopt.correlations.packing.flux import Flux
@@ -7,6 +8,8 @@ from colopt.correlations.smooth import GRAVITY, Value, exp, sqrt
 
 #: Onda's critical surface tensions, in N/m.
 CRITICAL_TENSION = {"metal": 0.075, "gauze": 0.075, "ceramic": 0.061, "plastic": 0.033}
+#: m, of the beds to which Song's liquid coefficient refers. It is lower in taller ones.
+SONG_BED_HEIGHT = 1.8
 
 
 @dataclass(frozen=True)
@@ -80,3 +83,34 @@ def vortex_efficiency(
     """Of one packet, whose cells have the given width."""
     liquid, vapor = flux.liquid_reynolds(width), flux.vapor_reynolds(width)
     return coefficient * liquid**liquid_exponent * vapor**vapor_exponent
+
+
+def _spreading(flux: Flux) -> Value:
+    return flux.liquid_density / flux.surface_tension
+
+
+def tsai_area(flux: Flux, area: float) -> Value:
+    """Tsai's (2010) effective area of sheet packing, which can exceed the dry one."""
+    film = GRAVITY ** (1 / 3) * (flux.liquid_velocity / area) ** (4 / 3)
+    return 1.34 * area * (_spreading(flux) * film) ** 0.116
+
+
+def song_area(flux: Flux, area: float) -> Value:
+    """Song, Seibert and Rochelle's (2018) refit of it, to random packing too."""
+    film = math.sqrt(GRAVITY) * flux.liquid_velocity * area**-1.5
+    return 1.16 * area * (_spreading(flux) * film) ** 0.138
+
+
+def song_films(
+    flux: Flux, area: float, angle: float, bed_height: Value, wetted_area: Value
+) -> Films:
+    """`angle` is in degrees from the horizontal, and 45 for random packing."""
+    gas = 0.28 * flux.vapor_velocity**0.62 * flux.vapor_kinematic_viscosity**-0.12 * area**0.38
+    liquid = 0.12 * flux.liquid_velocity**0.565 * flux.liquid_kinematic_viscosity**-0.4
+    return Films(
+        wetted_area,
+        gas * math.sin(2 * math.radians(angle)) ** 0.65,
+        0.5,
+        liquid * GRAVITY ** (1 / 6) * area**-0.065 * (bed_height / SONG_BED_HEIGHT) ** -0.54,
+        0.5,
+    )

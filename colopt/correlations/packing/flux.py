@@ -5,7 +5,7 @@ from functools import cached_property
 
 from colopt.correlations.smooth import GRAVITY, Value, sqrt
 
-WATER_DENSITY, WATER_VISCOSITY = 1000.0, 1e-3
+WATER_DENSITY, WATER_VISCOSITY, WATER_TENSION = 1000.0, 1e-3, 0.0727
 FOOT = 0.3048
 
 
