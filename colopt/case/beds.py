@@ -19,11 +19,17 @@ from colopt.case.fields import (
     whole,
 )
 
-#: For each job, its methods. The first for which a packing has constants is the default.
+#: For each job, its methods.
 BED_METHODS = {
-    "flooding": ("billet-schultes", "stichlmair", "tao", "leva"),
-    "pressure_drop": ("billet-schultes", "stichlmair", "robbins", "prahl", "rocha-bravo-fair"),
-    "transfer": ("billet-schultes", "rocha-bravo-fair", "onda", "duroudier", "bravo-fair", "brito"),
+    "flooding": ("kister-gill", "billet-schultes", "stichlmair", "tao", "leva"),
+    "pressure_drop": (
+        *("kister-gill", "billet-schultes", "stichlmair", "robbins", "prahl"),
+        *("rocha-bravo-fair", "delft"),
+    ),
+    "transfer": (
+        *("song", "song-tsai", "hanley-chen", "billet-schultes", "billet-schultes-loaded"),
+        *("rocha-bravo-fair", "delft", "onda", "duroudier", "bravo-fair", "brito"),
+    ),
 }
 MOST_ELEMENTS = 400
 
@@ -93,18 +99,25 @@ class BedKeys(Table):
     lockett: Lockett | None = None
     vortex: Vortex | None = None
     brito_exponent: Positive | None = None
+    margin: Annotated[float, PlainValidator(number("fraction", high=5, closed=True))] | None = None
     backmixing: Annotated[float, PlainValidator(number("fraction", high=2, closed=True))] | None = (
         None
     )
     distributor: Annotated[str, PlainValidator(choice("spray", "trough", "ring", "jet"))] = "spray"
     trough_spacing: Length | None = None
     distributor_space: Allowance | None = None
+    distributor_loss: Annotated[float, Field(ge=0, le=1e4)] | None = None
+    bed_defaults: Annotated[str, PlainValidator(choice("current", "release-1"))] = "current"
     elements: (
         Annotated[
             int, PlainValidator(lambda raw, info: int(whole(1, MOST_ELEMENTS)(raw, info).value))
         ]
         | None
     ) = None
+
+    @property
+    def beds_as_release_1(self) -> bool:
+        return self.bed_defaults == "release-1"
 
     def check_beds(self) -> None:
         if any(self.hetp) and any(self.htu):

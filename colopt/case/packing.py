@@ -48,7 +48,9 @@ class Packing(Table):
     family: str = ""
     source: str = "the case"
     structured: bool = False
-    material: Annotated[str, PlainValidator(choice("metal", "ceramic", "plastic", "gauze"))] = "metal"
+    material: Annotated[str, PlainValidator(choice("metal", "ceramic", "plastic", "gauze"))] = (
+        "metal"
+    )
     size: Length | None = None
     area: SpecificArea | None = None
     void_fraction: VoidFraction | None = None

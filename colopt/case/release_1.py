@@ -28,16 +28,18 @@ def as_release_1(case: Case) -> Case:
     """The case with release 1's default for each key that it leaves out. It must have internals."""
     tables = tables_of(case)
     internals = tables.internals or Internals()
-    column, trays = dict(_COLUMN), {}
+    column, own = dict(_COLUMN), {}
     if internals.tray_type:
         column["efficiency"] = "aiche"
-        trays = {"method": _METHODS[internals.tray_type], **_TRAY_RANGES}
+        own = {"method": _METHODS[internals.tray_type], **_TRAY_RANGES}
+    if internals.has_packing:
+        own["bed_defaults"] = "release-1"
     if tables.column and "sump_time" in tables.column.model_fields_set:
         del column["sump_height"]
     defaults: dict[str, dict[str, Any]] = {
         "thermo": {"databank": "release-1"},
         "column": column,
-        "internals": trays,
+        "internals": own,
         "cost": {"basis": "turton", "cooling": _coolants()},
     }
     return case.with_values(

@@ -46,17 +46,20 @@ class PackedColumn(ColumnModel):
         super().__init__(block, process, patterns)
         self.kinds: list[str] = []
         self._has_films: dict[int, bool] = {}
-        self.diffusion = {
-            k: diffusion_of(process.mixture, diffusivity_powers(fill))
-            for k, fill in process.fills.items()
-            if fill.route == "rate-based"
-        }
+        self.read_methods()
         for feed in block.feed.values():
             # How it parts at its junction's pressure, for each mole of it.
             feed.vapor = given_variable(process.mixture.names)
             feed.liquid = given_variable(process.mixture.names)
             feed.vapor_enthalpy = given_variable()
             feed.parted_temperature = given_variable()
+
+    def read_methods(self) -> None:
+        self.diffusion = {
+            k: diffusion_of(self.process.mixture, diffusivity_powers(fill))
+            for k, fill in self.process.fills.items()
+            if fill.route == "rate-based"
+        }
 
     def kind(self, j: int) -> str:
         """As the process says, but "films" for a rate-based slice."""
@@ -71,6 +74,14 @@ class PackedColumn(ColumnModel):
         if self.kinds[j - 1] == "tray":
             return f"tray {self.kinds[:j].count('tray')}"
         return f"slice {self.members(k).index(j) + 1} of section {k}"
+
+    def faces(self, j: int) -> tuple[str, ...]:
+        """Those of its section's packing that level j has, if limits are held there."""
+        k = self.section_of[j - 1]
+        if self.kinds[j - 1] != "slice" or not self.process.fills[k].holds_ends:
+            return ()
+        members = self.members(k)
+        return ("top",) * (j == members[0]) + ("bottom",) * (j == members[-1])
 
     def weight(self, j: int) -> Value:
         return super().weight(j) if self.kinds[j - 1] == "tray" else 1.0
@@ -155,7 +166,8 @@ class PackedColumn(ColumnModel):
 
     def _wiring_of(self, j: int) -> tuple[Any, ...]:
         section = self.section_of[j - 1] if self.kind(j) == "films" else None
-        return *super()._wiring_of(j), self.kind(j), section
+        method = None if section is None else self.process.fills[section].methods.transfer
+        return *super()._wiring_of(j), self.kind(j), section, method
 
     def liquid_above(self, j: int) -> Stream | None:
         if j > 1:

@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from colopt.case.case import Tables
 from colopt.case.errors import InputError
 from colopt.correlations.cost import packing as prices
 from colopt.correlations.packing.bed import Bed, BedRating, rate_bed
 from colopt.correlations.packing.height import htu_per_hetp
-from colopt.correlations.packing.two_film import midway
+from colopt.correlations.packing.two_film import DEPTHS, streams_at
 from colopt.correlations.smooth import Keep, Root, Value, log
 from colopt.correlations.trays.hydraulics import Limit
 from colopt.models.layout import Layout
@@ -19,6 +20,13 @@ from colopt.models.packed_sections import PackedSections
 from colopt.models.plant import Plant
 from colopt.models.stage import fractions
 from colopt.properties.bed_fluids import BedFluids
+
+#: Parts a limit's name from its face in the index of a row, as in "flooding at the top".
+AT_FACE = " at the "
+
+
+def limit_name(index: str) -> str:
+    return index.partition(AT_FACE)[0]
 
 
 class PackedPlant(Plant):
@@ -37,10 +45,11 @@ class PackedPlant(Plant):
             sizing=process.sizes_trays,
             pressure=process.pressure_range[0],
         )
-        basis = process.tables.cost
-        self.prices = {
-            k: prices.packing_price(f.packing, basis)[0] for k, f in process.fills.items()
-        }
+        self._read_prices()
+
+    def _read_prices(self) -> None:
+        process, basis = self.process, self.process.tables.cost
+        self.prices = {k: prices.packing_price(f, basis)[0] for k, f in process.fills.items()}
         for k, price in self.prices.items():
             if price is None and process.designing:
                 name = process.fills[k].name
@@ -50,19 +59,24 @@ class PackedPlant(Plant):
                     'price = "20000 USD/m3".'
                 )
 
+    def change_methods(self, tables: Tables) -> None:
+        super().change_methods(tables)
+        self.sections.fills = self.process.fills
+        self.column.read_methods()
+        self._read_prices()
+
     def keeps_grid(self, layout: Layout) -> bool:
         return self.process.grid(layout) == self.process.grid(self.layout)
 
-    def slice_fluids(self, j: int) -> BedFluids:
+    def slice_fluids(self, j: int, place: str = "middle") -> BedFluids:
         """In terms of the model's variables."""
         process, tray, ends = self.process, self.model.column.tray[j], self.column.ends_of(j)
         conditions = process.mixture.at(tray.vapor_temperature, tray.pressure)
         return BedFluids.between(
             process.mixture,
             self.keys,
-            midway(*ends[:2]),
-            midway(*ends[2:]),
-            tray.pressure + 0.5 * tray.pressure_drop,
+            *streams_at(place, *ends),
+            tray.pressure + DEPTHS[place] * tray.pressure_drop,
             list(tray.log_k.values()),
             conditions.vapor(fractions(tray.log_y), tray.component("vapor_root")).compressibility,
             process.flow_scale,
@@ -73,7 +87,9 @@ class PackedPlant(Plant):
     ) -> tuple[BedRating, dict[str, Value]]:
         """The hydraulics, and the values that they give a slice's own variables, by name."""
         rating = rate_bed(bed, fluids.loads, self.process.tables.limits, root)
-        found = {"pressure_drop": rating.gradient * share * bed.height}
+        # The fittings' drop is spread over the slices, since the beds are a number and not places.
+        drop = rating.gradient * bed.height + bed.distributor_drop(rating.flux)
+        found = {"pressure_drop": share * drop}
         if bed.fill.route != "rate-based":
             return rating, found | {"efficiency": fluids.efficiency(bed, rating, share)}
         units = vars(fluids.units(bed, rating, share))
@@ -84,7 +100,23 @@ class PackedPlant(Plant):
         return tray.log_units[name] if name in UNIT_NAMES else tray.component(name)
 
     def _rating_key(self, j: int) -> tuple[Any, ...]:
-        return *super()._rating_key(j), self.column.kind(j), j == 1, j == self.layout.trays
+        ends = j == 1, j == self.layout.trays, self.held_faces(j)
+        return *super()._rating_key(j), self.column.kind(j), *ends
+
+    def held_faces(self, j: int) -> tuple[str, ...]:
+        """Those that the model rates. Where nothing is sized, only the result needs them."""
+        return self.column.faces(j) if self.process.sizes_trays else ()
+
+    def rate_face(self, bed: Bed, fluids: BedFluids, face: str, root: Root) -> list[Limit]:
+        """Its intermediate results are named apart from those of the slice's middle."""
+        own = replace(fluids, keep=lambda name, result: fluids.keep(f"{face} {name}", result))
+        rating = rate_bed(
+            bed,
+            own.loads,
+            self.process.tables.limits,
+            lambda name, residual, guess: root(f"{face} {name}", residual, guess),
+        )
+        return [limit._replace(name=f"{limit.name}{AT_FACE}{face}") for limit in rating.limits]
 
     def _rating_leaves(self, j: int) -> list[Any]:
         return [*self.column.around(j), self.model.column.tray[j].share]
@@ -104,7 +136,12 @@ class PackedPlant(Plant):
         for name, result in found.items():
             scale = 1e-3 if name == "pressure_drop" else 1.0
             equations[name] = scale * (self.rated_variable(tray, name) - result) == 0
-        return rating.limits
+        limits = list(rating.limits)
+        for face in self.held_faces(j):
+            limits += self.rate_face(
+                bed, replace(self.slice_fluids(j, face), keep=keep), face, root
+            )
+        return limits
 
     def _stack_height(self, k: int, trays: Value) -> Value:
         if k not in self.process.fills:

@@ -15,12 +15,15 @@ from colopt.case.fields import OPEN, Setting
 from colopt.case.internals import Internals
 from colopt.correlations.packing.bed import Fill, fill_of
 from colopt.correlations.packing.height import rule_of_thumb_hetp
+from colopt.correlations.packing.methods import BedService
 from colopt.models.layout import Layout
 from colopt.models.process import Process
+from colopt.properties.components.component import WATER
 
 TOP = Setting(1, 1)
 #: A design keeps each section's packing within these, in m, unless the case says otherwise.
 HEIGHT_RANGE = (0.02, 100.0)
+_MODEL_OVER_RULE = 0.8  # a transfer model's HETP, with no margin, over the design rule's
 
 
 class PackedProcess(Process):
@@ -65,7 +68,15 @@ class PackedProcess(Process):
         """By section."""
         self._check()
         packed = filter(self.given.is_packed, range(self.section_count))
-        return {k: fill_of(self.given, self.tables.packings, k) for k in packed}
+        service = BedService(
+            distils=self.has_condenser or self.has_reboiler,
+            aqueous=any(component.cas == WATER for component in self.mixture.components),
+        )
+        return {k: fill_of(self.given, self.tables.packings, k, service) for k in packed}
+
+    def change_methods(self, tables: Tables) -> None:
+        super().change_methods(tables)
+        vars(self).pop("fills", None)
 
     def _check(self) -> None:
         if len({rank is None for rank in self.ranks.values()}) > 1:
@@ -95,7 +106,8 @@ class PackedProcess(Process):
         """As found, as given, or by rule of thumb. It only starts a solve."""
         fill = self.fills[section]
         given = self.found_hetps.get(section) or fill.hetp or fill.htu
-        return given if isinstance(given, float) else 0.7 * rule_of_thumb_hetp(fill.packing)
+        share = 1.0 if fill.has_default_margin else _MODEL_OVER_RULE
+        return given if isinstance(given, float) else share * rule_of_thumb_hetp(fill.packing)
 
     def section_stages(self, section: int, efficiency: float) -> tuple[float, float]:
         """Roughly, the fewest and the most ideal stages that a section may hold."""

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from colopt.correlations.packing.two_film import Passing, midway
-from colopt.correlations.smooth import Keep, Value, find_root
+from colopt.correlations.packing.bed import BedLoads
+from colopt.correlations.packing.two_film import DEPTHS, Passing, streams_at
+from colopt.correlations.smooth import Keep, Root, Value, find_root
 from colopt.models.containers import entries
 from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
@@ -46,7 +47,7 @@ def _tray_fluids(plant: Plant, numbers: list[int]) -> TrayFluids:
     )
 
 
-def _slice_fluids(plant: PackedPlant, numbers: list[int]) -> BedFluids:
+def _slice_fluids(plant: PackedPlant, numbers: list[int], place: str = "middle") -> BedFluids:
     process, stages = plant.process, plant.column.stages
     above, own, below = (
         [stages[j - 1 + process.has_condenser + shift] for j in numbers] for shift in (-1, 0, 1)
@@ -65,9 +66,8 @@ def _slice_fluids(plant: PackedPlant, numbers: list[int]) -> BedFluids:
     return BedFluids.between(
         process.mixture,
         plant.keys,
-        midway(liquid(above), liquid(own)),
-        midway(vapor(below), vapor(own)),
-        values_of(own, "pressure") + 0.5 * values_of(own, "pressure_drop"),
+        *streams_at(place, liquid(above), liquid(own), vapor(below), vapor(own)),
+        values_of(own, "pressure") + DEPTHS[place] * values_of(own, "pressure_drop"),
         values_of(own, "log_k"),
         _vapor(plant, own)[3],
         process.flow_scale,
@@ -79,6 +79,22 @@ def fluids_of(plant: Plant, k: int) -> TrayFluids:
     if isinstance(plant, PackedPlant) and k in plant.process.fills:
         return _slice_fluids(plant, plant.column.members(k))
     return _tray_fluids(plant, plant.column.members(k))
+
+
+def face_loads(plant: Plant, k: int) -> dict[str, BedLoads]:
+    """At the top and the bottom of a section's packing, if limits are held there."""
+    if not (isinstance(plant, PackedPlant) and k in plant.process.fills):
+        return {}
+    members = plant.column.members(k)
+    return {
+        face: _slice_fluids(plant, [j], face).loads
+        for j in sorted({members[0], members[-1]})
+        for face in plant.column.faces(j)
+    }
+
+
+def face_label(face: str, k: int) -> str:
+    return f"the {face} of section {k}"
 
 
 def section_fluids(plant: Plant) -> list[TrayFluids]:
@@ -95,12 +111,25 @@ def _recorder(members: list[Any]) -> Keep:
     return keep
 
 
-def _start_slices(plant: PackedPlant, k: int, members: list[Any], settle: bool) -> None:
-    keep = _recorder(members)
-
+def _recording_root(keep: Keep) -> Root:
     def root(name: str, residual: Callable[[Value], Value], guess: Value) -> Value:
         return np.log(keep(name, np.exp(find_root(name, residual, guess))))
 
+    return root
+
+
+def _start_faces(plant: PackedPlant, k: int) -> None:
+    members = plant.column.members(k)
+    for j in sorted({members[0], members[-1]}):
+        keep = _recorder([plant.column.block.tray[j]])
+        for face in plant.held_faces(j):
+            fluids = replace(_slice_fluids(plant, [j], face), keep=keep)
+            plant.rate_face(plant.sections.present_bed(k), fluids, face, _recording_root(keep))
+
+
+def _start_slices(plant: PackedPlant, k: int, members: list[Any], settle: bool) -> None:
+    keep = _recorder(members)
+    root = _recording_root(keep)
     fluids = replace(_slice_fluids(plant, plant.column.members(k)), keep=keep)
     bed, shares = plant.sections.present_bed(k), values_of(members, "share")
     for name, numbers in plant.rate_slices(bed, fluids, shares, root)[1].items():
@@ -119,6 +148,7 @@ def start_ratings(plant: Plant, *, settle: bool = False) -> None:
         with np.errstate(all="ignore"):
             if isinstance(plant, PackedPlant) and k in plant.process.fills:
                 _start_slices(plant, k, members, settle)
+                _start_faces(plant, k)
             else:
                 tray = plant.sections.present_tray(k) if plant.sections else None
                 plant.rate(tray, replace(fluids_of(plant, k), keep=_recorder(members)))

@@ -13,8 +13,11 @@ from colopt.correlations.packing.transfer import (
     Heights,
     film_heights,
     films_of,
+    fixed_margin,
+    follows_design_rules,
     given_heights,
     volumetric_films,
+    with_margin,
 )
 from colopt.correlations.packing.two_film import Diffusion, Passing, Units
 from colopt.correlations.smooth import Value
@@ -79,19 +82,29 @@ class BedFluids(TrayFluids):
     def stripping_factor(self) -> Value:
         return self.equilibrium_slope * self.vapor_moles / self.liquid_moles
 
-    def films(self, bed: Bed, rating: BedRating) -> tuple[Films, list[Validity]]:
+    def films(
+        self, bed: Bed, rating: BedRating, gas_diffusivity: Value
+    ) -> tuple[Films, list[Validity]]:
         if bed.fill.methods.transfer:
-            return films_of(bed, rating)
+            return films_of(bed, rating, gas_diffusivity)
         volumes = self.vapor.molar_volume, self.liquid.molar_volume
         return volumetric_films(bed.fill.given, *volumes), []
 
     def heights(self, bed: Bed, rating: BedRating) -> tuple[Heights, list[Validity]]:
         stripping = self.keep("stripping", self.stripping_factor)
-        if not bed.fill.uses_films:
-            return given_heights(bed, rating, stripping)
-        films, checks = self.films(bed, rating)
-        diffusivities = self.vapor_diffusivity, self.liquid_diffusivity
-        return film_heights(rating, films, stripping, *diffusivities), checks
+        if bed.fill.uses_films:
+            films, checks = self.films(bed, rating, self.vapor_diffusivity)
+            diffusivities = self.vapor_diffusivity, self.liquid_diffusivity
+            heights = film_heights(rating, films, stripping, *diffusivities)
+        else:
+            heights, checks = given_heights(bed, rating, stripping)
+        return with_margin(bed, rating.flux, heights, self.keep), checks
+
+    def margin(self, bed: Bed, rating: BedRating) -> Value:
+        """That of `heights`, without working them out where it does not depend on them."""
+        if follows_design_rules(bed.fill):
+            return self.heights(bed, rating)[0].margin
+        return fixed_margin(bed.fill)
 
     def efficiency(self, bed: Bed, rating: BedRating, share: Value) -> Value:
         """Of a slice with this share of the section's height, on the HETP or the HTU route."""
@@ -101,14 +114,15 @@ class BedFluids(TrayFluids):
 
     def units(self, bed: Bed, rating: BedRating, share: Value) -> Units:
         """Of such a slice on the rate-based route, for the reference of `diffusion_of`."""
-        films, (of_gas, of_liquid) = self.films(bed, rating)[0], _log_diffusivities(self.mixture)
+        of_gas, of_liquid = _log_diffusivities(self.mixture)
         gas = (
             np.exp(_mean_of_pairs(of_gas)).item()
             * self.vapor_temperature**1.75
             / self.vapor_pressure
         )
         liquid = np.exp(of_liquid.mean() - of_liquid[0]).item() * self.liquid.diffusivity(0)
-        area, flux = films.area * share * bed.effective_height, rating.flux
+        films, flux = self.films(bed, rating, gas)[0], rating.flux
+        area = films.area * share * bed.effective_height / (1 + self.margin(bed, rating))
         by_gas = area * films.gas(gas) / flux.vapor_velocity
         by_liquid = area * films.liquid(liquid) / flux.liquid_velocity
         gas_lewis, liquid_lewis = (

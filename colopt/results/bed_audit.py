@@ -7,7 +7,7 @@ import numpy as np
 
 from colopt.correlations.packing.bed import BedLoads, rate_bed
 from colopt.correlations.packing.transfer import diffusivity_powers
-from colopt.correlations.packing.two_film import Passing, Slice, midway
+from colopt.correlations.packing.two_film import Passing, Slice, streams_at
 from colopt.correlations.trays.efficiency import slice_vapor
 from colopt.models.packed_process import PackedProcess
 from colopt.properties.bed_fluids import BedFluids, diffusion_of
@@ -83,8 +83,9 @@ class AuditedBeds(AuditedColumn):
         log_k = stack(liquid.log_fugacity, t) - stack(vapor.log_fugacity, t)
         ends, bed = self._ends(rows), bed_from_row(self.data["sections"][k], fill)
         z = np.broadcast_to(self.phases[1].compressibility, self.t.shape)[rows]
-        means = midway(*ends[:2]), midway(*ends[2:])
-        fluids = BedFluids.between(mixture, Keys(0, None), *means, pressure, log_k, z)
+        light, *heavy = map(mixture.names.index, self.data["key_components"])
+        keys = Keys(light, heavy[0] if heavy else None)
+        fluids = BedFluids.between(mixture, keys, *streams_at("middle", *ends), pressure, log_k, z)
         shares = np.array([stage["height"] for stage in stages]) / bed.height
         units = fluids.units(bed, rate_bed(bed, fluids.loads, self.process.tables.limits), shares)
         piece = Slice(*ends, units, diffusion_of(mixture, diffusivity_powers(fill)))
@@ -133,8 +134,7 @@ class AuditedBeds(AuditedColumn):
         for k, rows in self._slices.items():
             bed = bed_from_row(self.data["sections"][k], self.process.fills[k])
             loads = BedLoads.from_rows([self.stages[j]["loads"] for j in rows])
-            gradient = rate_bed(bed, loads, self.process.tables.limits).gradient
-            drops[rows - self.shift - 1] = gradient * np.array(
-                [self.stages[j]["height"] for j in rows]
-            )
+            rating = rate_bed(bed, loads, self.process.tables.limits)
+            gradient = rating.gradient + bed.distributor_drop(rating.flux) / bed.height
+            drops[rows - self.shift - 1] = gradient * [self.stages[j]["height"] for j in rows]
         return drops

@@ -1,11 +1,12 @@
 """The part of a result that describes packed beds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from colopt.case.case import Tables
 from colopt.case.internals import Limits
 from colopt.correlations.packing.bed import (
     Bed,
@@ -13,14 +14,22 @@ from colopt.correlations.packing.bed import (
     BedRating,
     Fill,
     bed_limits,
+    fill_of,
     flooding_fraction,
     rate_bed,
 )
 from colopt.correlations.packing.billet import billet_loading_velocity
-from colopt.correlations.packing.height import wall_flow
+from colopt.correlations.packing.height import design_hetp, wall_flow
+from colopt.correlations.packing.methods import BedMethods, BedService
 from colopt.correlations.packing.transfer import Heights
 from colopt.correlations.smooth import Value
 from colopt.correlations.trays.hydraulics import Limit
+
+#: Above this, random packing does better than structured.
+_MOST_FLOW_PARAMETER = 0.3
+#: Conventions. The gas over the liquid's density passes this near 6 bar, for hydrocarbons. A glycol
+#: contactor has a denser gas, but so little liquid that it is well under the flow parameter.
+_DENSE_GAS, _DENSE_FLOW_PARAMETER, _HIGH_LIQUID_LOAD = 0.02, 0.1, 50 / 3600
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,7 @@ def bed_row(bed: Bed) -> dict[str, Any]:
         "backmixing": fill.backmixing,
         "distributor": fill.given.distributor,
         "dead_height": bed.dead_height,
+        "distributor_space": bed.distributor_space,
         "wall_flow": wall_flow(bed.height / bed.beds / bed.diameter, active)
         if known and active
         else None,
@@ -66,6 +76,17 @@ def bed_row(bed: Bed) -> dict[str, Any]:
 
 def bed_from_row(row: dict[str, Any], fill: Fill) -> Bed:
     return Bed(fill, row["diameter"], row["height"], row["beds"] or 1)
+
+
+def stored_bed(row: dict[str, Any], tables: Tables, section: int) -> Bed:
+    """For its hydraulics. A stored row keeps its methods, whatever the defaults are now."""
+    assert tables.internals is not None
+    is_release_1 = "distributor_space" not in row
+    internals = tables.internals.model_copy(
+        update={"bed_defaults": "release-1"} if is_release_1 else {}
+    )
+    fill = fill_of(internals, tables.packings, section, BedService(None, aqueous=False))
+    return bed_from_row(row, replace(fill, methods=BedMethods(**row["methods"])))
 
 
 def hydraulics_columns(section: RatedBed, heights: Value) -> dict[str, Value]:
@@ -92,6 +113,40 @@ def hydraulics_columns(section: RatedBed, heights: Value) -> dict[str, Value]:
         }
 
 
-def transfer_columns(heights: Heights) -> dict[str, Value]:
-    known = heights.stripping_factor is not None
-    return vars(heights) | {"hetp": heights.hetp if known else None}
+def transfer_columns(section: RatedBed, heights: Heights) -> dict[str, Value]:
+    bed, stripping = section.bed, heights.stripping_factor
+    films = {"gas_htu": heights.gas_htu, "liquid_htu": heights.liquid_htu}
+    overall = dict.fromkeys(("htu", "hetp", "model_hetp", "rule_hetp"))
+    if stripping is not None:
+        overall = {
+            "htu": heights.htu,
+            "hetp": heights.hetp,
+            "model_hetp": heights.model_hetp,
+            "rule_hetp": None
+            if bed.fill.service.distils is False
+            else design_hetp(
+                bed.fill.packing, bed.diameter, section.loads.surface_tension, stripping
+            ),
+        }
+    return {"stripping_factor": stripping, **films, **overall, "margin": heights.margin}
+
+
+def service_warnings(sections: dict[int, RatedBed]) -> list[str]:
+    """Of structured packing where it has often fallen short (Kister, Larson and Yanagi, 1994)."""
+    warnings = []
+    for k, section in sections.items():
+        flux = section.rating.flux
+        dense = flux.vapor_density / flux.liquid_density > _DENSE_GAS
+        wet = flux.liquid_velocity > _HIGH_LIQUID_LOAD
+        doubtful = (dense & (flux.flow_parameter > _DENSE_FLOW_PARAMETER)) | (
+            wet & (flux.flow_parameter > _MOST_FLOW_PARAMETER)
+        )
+        if section.bed.fill.packing.structured and np.any(doubtful):
+            cause = "high pressure" if np.any(dense) else "a high liquid load"
+            warnings.append(
+                f"Section {k} has structured packing at {cause} "
+                f"({3600 * np.max(flux.liquid_velocity):.0f} m3/m2/h of liquid, flow parameter "
+                f"{np.max(flux.flow_parameter):.2g}), where it has often fallen well short of its "
+                "predicted capacity and efficiency. Prefer trays or random packing."
+            )
+    return warnings

@@ -12,6 +12,7 @@ from colopt.case.files import write_whole
 from colopt.results.display import Units
 from colopt.results.export import PICTURES, check_destination
 from colopt.results.result import Record
+from colopt.results.summary import faces_of
 from colopt.results.summary import figure as number
 from colopt.results.tray_pictures import draw_plan, draw_window, section_of
 
@@ -56,6 +57,7 @@ _BED = (
     ("Back-mixing allowance, %", "backmixing", 100),
     ("Ideal stages", "stages", 1),
     ("HETP, m", "hetp", 1),
+    ("HETP before the margin, m", "model_hetp", 1),
 )
 _BED_HYDRAULICS = (
     ("Flooding, %", "flooding", 100),
@@ -78,13 +80,14 @@ def _lines(data: Record, section: int, rows: list[Record]) -> list[tuple[str, ..
         for label, key, factor in sizes
         if geometry.get(key) is not None
     ]
+    places = rows + faces_of(geometry)
     for heading, group, entries in (
         ("LOADS", "loads", _LOADS),
         ("PERFORMANCE", "hydraulics", performance),
     ):
         lines += [("", "", ""), (heading, "least", "most")]
         for label, key, factor in entries:
-            if known := [factor * row[group][key] for row in rows if row[group][key] is not None]:
+            if known := [factor * row[group][key] for row in places if row[group][key] is not None]:
                 lines.append((label, number(min(known), 3), number(max(known), 3)))
     if rows[0].get("tray"):
         ends = (pick(row.efficiency for row in rows) for pick in (min, max))

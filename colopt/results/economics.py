@@ -63,7 +63,7 @@ def _unpriced(plant: Plant) -> list[str]:
 
 def _stand_in_warnings(plant: PackedPlant) -> list[str]:
     basis = plant.process.tables.cost
-    stand_ins = {f.name: packing_price(f.packing, basis)[1] for f in plant.process.fills.values()}
+    stand_ins = {f.name: packing_price(f, basis)[1] for f in plant.process.fills.values()}
     return [
         f"{name} has no published price, so it is priced as {like}. Give a quoted one under "
         "[packings.NAME]."

@@ -9,6 +9,7 @@ from pyomo.core import value
 
 from colopt.case.specs import SHARES
 from colopt.correlations.trays.hydraulics import Limit
+from colopt.models.packed_plant import limit_name
 from colopt.models.packed_process import HEIGHT_RANGE
 from colopt.models.plant import Plant
 from colopt.models.sections import GEOMETRY
@@ -137,7 +138,7 @@ def column_limit_rows(
             ]
             for block in (*members, model.column.section[k]):
                 for name, row in block.limit.items():
-                    summed[name] += duals.get(id(row), 0.0)
+                    summed[limit_name(name)] += duals.get(id(row), 0.0)
         rows += limit_rows(section, k, summed or None)
     for where, limit in plant.column_limits() if sections else ():
         key = f"{limit.name} {where}"

@@ -4,15 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from colopt.correlations.packing.height import core_outlet, rule_of_thumb_hetp
+from colopt.correlations.packing.bed import BedLoads
+from colopt.correlations.packing.height import core_outlet
 from colopt.correlations.trays.hydraulics import Validity
 from colopt.models.packed_plant import PackedPlant
-from colopt.models.readout import fluids_of, values_of
+from colopt.models.readout import face_label, face_loads, fluids_of, values_of
 from colopt.properties.bed_fluids import BedFluids
 from colopt.results import beds, trays
 from colopt.results.reader import Reader
-
-_BOLD_SHARE = 0.6
 
 
 class PackedReader(Reader):
@@ -21,6 +20,7 @@ class PackedReader(Reader):
     def __init__(self, plant: PackedPlant) -> None:
         super().__init__(plant)
         self._checks: list[tuple[Validity, list[str]]] = []
+        self._rated: dict[int, beds.RatedBed] = {}
 
     def tray_number(self, j: int) -> int | None:
         kinds = self.plant.column.kinds
@@ -50,12 +50,15 @@ class PackedReader(Reader):
             "height": shares * bed.height,
             "depth": (np.cumsum(shares) - 0.5 * shares) * bed.height,
         }
+        hydraulics = beds.hydraulics_columns(rated, columns["height"])
+        of_distributors = shares * bed.distributor_drop(rated.rating.flux)
+        hydraulics["pressure_drop"] = hydraulics["pressure_drop"] + of_distributors
         parts = zip(
             members,
             trays.rows_of(columns, count),
             self.load_rows(fluids),
-            trays.rows_of(beds.hydraulics_columns(rated, columns["height"]), count),
-            trays.rows_of(beds.transfer_columns(heights), count),
+            trays.rows_of(hydraulics, count),
+            trays.rows_of(beds.transfer_columns(rated, heights), count),
             strict=True,
         )
         films = bed.fill.route == "rate-based"
@@ -69,8 +72,33 @@ class PackedReader(Reader):
         stages, units = (
             np.sum(shares * bed.effective_height / h) for h in (heights.hetp, heights.htu)
         )
-        totals = {"stages": stages, "transfer_units": units, "hetp": bed.effective_height / stages}
-        return rated, beds.bed_row(bed) | totals | {"slices": count}, rows
+        model_share = np.sum(shares / (1 + heights.margin))
+        totals = {
+            "stages": stages,
+            "transfer_units": units,
+            "hetp": bed.effective_height / stages,
+            "model_hetp": model_share * bed.effective_height / stages,
+            "model_height": model_share * bed.effective_height,
+            "margin": 1 / model_share - 1,
+            "distributor_drop": np.sum(of_distributors),
+            "slices": count,
+        }
+        self._rated[k], faces = self._with_faces(k, rated)
+        return self._rated[k], beds.bed_row(bed) | totals | {"faces": faces}, rows
+
+    def _with_faces(self, k: int, inside: beds.RatedBed) -> tuple[beds.RatedBed, dict[str, Any]]:
+        """The rating of the slices and then of the faces, and the faces' own rows."""
+        faces, count = face_loads(self.plant, k), len(inside.labels)
+        given = trays.rows_of(trays.load_columns(inside.loads), count)
+        given += [trays.rows_of(trays.load_columns(loads), 1)[0] for loads in faces.values()]
+        labels = [*inside.labels, *(face_label(face, k) for face in faces)]
+        limits = self.process.tables.limits
+        rated = beds.rate_packing(inside.bed, BedLoads.from_rows(given), limits, labels)
+        hydraulics = trays.rows_of(beds.hydraulics_columns(rated, None), len(labels))
+        return rated, {
+            face: {"loads": given[n], "hydraulics": hydraulics[n]}
+            for n, face in enumerate(faces, start=count)
+        }
 
     def extras(self) -> dict[str, Any]:
         column, process, junctions = self.plant.column, self.process, []
@@ -128,17 +156,7 @@ class PackedReader(Reader):
                 "A slice holds more than one ideal stage, which makes all but the key components "
                 "rough. Give more internals.elements, or leave them out."
             )
-        for k, fill in process.fills.items():
-            usual, found = rule_of_thumb_hetp(fill.packing), data["sections"][k]["hetp"]
-            predicted = (
-                fill.uses_films and fill.methods.transfer and self.plant.keys.heavy is not None
-            )
-            if predicted and found * (1 + fill.backmixing) < _BOLD_SHARE * usual:
-                warnings.append(
-                    f"The HETP predicted for section {k}, {found:.2f} m, is well under the rule of "
-                    f"thumb for {fill.name}, {usual:.2f} m. Check it against the maker's data, and "
-                    "give internals.hetp or a margin in internals.backmixing."
-                )
+        for fill in process.fills.values():
             if fill.uses_films and fill.methods.transfer == "brito":
                 warnings.append("The Reynolds number in Henriques de Brito's area is unconfirmed.")
             if "stichlmair" in vars(fill.methods).values() and "unverified" in fill.packing.source:
@@ -147,6 +165,7 @@ class PackedReader(Reader):
                 )
         return [
             *dict.fromkeys(warnings),
+            *beds.service_warnings(self._rated),
             *trays.range_warnings(self._checks),
             *self._bypass_warnings(data),
         ]

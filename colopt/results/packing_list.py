@@ -5,7 +5,12 @@ from typing import Any
 from colopt.case.beds import BED_METHODS
 from colopt.case.catalogue import catalogue, search
 from colopt.case.errors import InputError, suggest
-from colopt.correlations.packing.methods import completed, usable_methods
+from colopt.correlations.packing.methods import (
+    BedService,
+    completed,
+    default_method,
+    usable_methods,
+)
 from colopt.results.summary import table
 
 
@@ -21,20 +26,29 @@ def packing_rows(text: str) -> list[dict[str, Any]]:
     for name in names:
         packing = completed(catalogue()[name])
         methods = {job: usable_methods(packing, job) for job in BED_METHODS}
-        rows.append(
-            {"name": name, **packing.model_dump(exclude={"like", "price"}), "methods": methods}
+        defaults = {
+            job: default_method(packing, job, BedService(True, aqueous=False))
+            for job in BED_METHODS
+        }
+        defaults["aqueous_transfer"] = default_method(
+            packing, "transfer", BedService(True, aqueous=True)
         )
+        constants = packing.model_dump(exclude={"like", "price"})
+        rows.append({"name": name, **constants, "methods": methods, "defaults": defaults})
     return rows
+
+
+def _shown(entry: list[str] | str | float | None) -> str | None:
+    if isinstance(entry, list):
+        return " ".join(entry)
+    return f"{entry:.4g}" if isinstance(entry, float) else entry
 
 
 def _details(row: dict[str, Any]) -> list[str]:
     lines = [row["name"]]
     for key, entry in row.items():
         if isinstance(entry, dict):
-            parts = [
-                (k, " ".join(v) if isinstance(v, list) else v and f"{v:.4g}")
-                for k, v in entry.items()
-            ]
+            parts = [(k, _shown(v)) for k, v in entry.items()]
             entry = "; ".join(f"{k} {v}" for k, v in parts if v)
         if entry and key != "name":
             lines.append(f"  {key:20}{entry}")
@@ -44,11 +58,11 @@ def _details(row: dict[str, Any]) -> list[str]:
 def packing_text(rows: list[dict[str, Any]]) -> str:
     if len(rows) == 1:
         return "\n".join(_details(rows[0]))
-    header = ["packing", "flooding", "pressure drop", "transfer", "m2/m3", "voids"]
+    header = ["packing", "flooding", "pressure drop", "transfer", "with water", "m2/m3", "voids"]
     lines = [
         [
             row["name"],
-            *(methods[0] if methods else "-" for methods in row["methods"].values()),
+            *row["defaults"].values(),
             f"{row['area']:.0f}",
             f"{row['void_fraction']:.2f}",
         ]
@@ -57,4 +71,4 @@ def packing_text(rows: list[dict[str, Any]]) -> str:
     note = (
         "The methods are each packing's defaults. Name one packing to see its constants and source."
     )
-    return "\n".join([*table([header, *lines], left=4), "", note])
+    return "\n".join([*table([header, *lines], left=5), "", note])

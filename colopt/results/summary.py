@@ -130,13 +130,21 @@ def stream_rows(data: Record) -> list[list[str]]:
     return rows
 
 
+def faces_of(section: Record) -> list[Record]:
+    """The loads and hydraulics at the two ends of a section's packing, where a result has them."""
+    return list(section.get("faces", {}).values())
+
+
 class _Sections:
     """Rows of a table that has a column for each packed section, or for each trayed one."""
 
     def __init__(self, data: Record, *, packed: bool) -> None:
         self.numbers = [k for k, s in enumerate(data.sections) if (s.type == "packed") == packed]
         self.sections = [data.sections[k] for k in self.numbers]
-        self.members = [[row for row in data.profile if row.section == k] for k in self.numbers]
+        self.members = [
+            [row for row in data.profile if row.section == k] + faces_of(data.sections[k])
+            for k in self.numbers
+        ]
 
     def line(self, label: str, key: str, scale: float = 1.0) -> list[str]:
         return [label, *(figure(s.get(key) and scale * s[key], 3) for s in self.sections)]
@@ -173,6 +181,11 @@ def bed_rows(data: Record) -> list[list[str]]:
         line("beds", "beds"),
         line("ideal stages", "stages"),
         line("HETP, m", "hetp") if "products" in data else worst("HETP, m", "hetp"),
+        line("HETP before the margin, m", "model_hetp")
+        if "products" in data
+        else worst("HETP by the design rules, m", "rule_hetp"),
+        line("height before the margin, m", "model_height"),
+        line("margin, %", "margin", 100),
         line("gas transfer units", "transfer_units"),
         worst("gas film HTU, m", "gas_htu"),
         worst("liquid film HTU, m", "liquid_htu"),
@@ -182,6 +195,7 @@ def bed_rows(data: Record) -> list[list[str]]:
         worst("wetting ratio at turndown", "wetting_ratio", min),
         worst("hold-up, %", "holdup", scale=100),
         worst("pressure drop, Pa/m", "pressure_gradient"),
+        line("drop in distributors, Pa", "distributor_drop"),
     ]
     return [row for row in rows if set(row[1:]) != {"-"}]
 

@@ -11,10 +11,10 @@ from matplotlib.patches import Circle, Patch, Rectangle
 from colopt.case.case import Case, Tables, tables_of
 from colopt.case.errors import InputError
 from colopt.case.internals import Internals
-from colopt.correlations.packing.bed import Bed, BedLoads, fill_of
+from colopt.correlations.packing.bed import Bed, BedLoads
 from colopt.correlations.trays.geometry import Loads, Tray, segment_angle
 from colopt.correlations.trays.hydraulics import most_weir_load
-from colopt.results.beds import bed_from_row, rate_packing
+from colopt.results.beds import rate_packing, stored_bed
 from colopt.results.display import Units
 from colopt.results.figures import literal
 from colopt.results.result import Record
@@ -54,11 +54,7 @@ def section_of(data: Record, section: int) -> tuple[Tables, Tray | Bed, list[Rec
         [r for r in data.profile if r.section == section],
     )
     if row.type == "packed":
-        return (
-            tables,
-            bed_from_row(row, fill_of(internals, tables.packings, section, transfers=False)),
-            rows,
-        )
+        return tables, stored_bed(row, tables, section), rows
     return tables, tray_from_row(row, internals), rows
 
 

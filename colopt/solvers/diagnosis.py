@@ -12,7 +12,7 @@ from colopt.case.specs import SHARES, Spec
 from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
 from colopt.models.process import Process
-from colopt.models.readout import section_fluids
+from colopt.models.readout import face_label, face_loads, section_fluids
 from colopt.properties.flash import normalise
 from colopt.properties.mixture import stack
 from colopt.solvers.estimate import Estimate, estimate, typical_efficiency
@@ -191,10 +191,13 @@ def _limit(plant: Plant, name: str) -> str:
     ]
     for k, fluids in enumerate(section_fluids(plant)):
         found += [(f"section {k}", x) for x in plant.sections.geometry_limits(k) if x.name == name]
-        with np.errstate(all="ignore"):
-            rating = plant.sections.rate(k, fluids.loads, plant.process.tables.limits)
-        for worst, limit in (x.at_worst() for x in rating.limits if x.name == name):
-            found.append((plant.column.label(plant.column.members(k)[worst]), limit))
+        places = [(list(map(plant.column.label, plant.column.members(k))), fluids.loads)]
+        places += [([face_label(face, k)], loads) for face, loads in face_loads(plant, k).items()]
+        for labels, loads in places:
+            with np.errstate(all="ignore"):
+                rating = plant.sections.rate(k, loads, plant.process.tables.limits)
+            for worst, limit in (x.at_worst() for x in rating.limits if x.name == name):
+                found.append((labels[worst], limit))
     if not found:
         return f"the limit '{name}' is broken"
     where, limit = max(found, key=lambda entry: entry[1].excess)

@@ -15,6 +15,7 @@ import numpy as np
 
 from colopt.models.containers import entries, remember
 from colopt.models.exchangers import APPROACH_SCALE
+from colopt.models.packed_plant import limit_name
 from colopt.models.sections import Sections
 from colopt.solvers.attempts import LAST_RESORT, ROUGH, STARTS, Aim, Distance, Referee, Start
 from colopt.solvers.nlp.compiled import Compiler, row_groups
@@ -110,7 +111,7 @@ def group_by_key(kind: str, constraints: Iterable[Any], prefix: str = "") -> lis
     groups = defaultdict(list)
     for constraint in constraints:
         for key, row in entries(constraint).items():
-            groups[key].append(row)
+            groups[limit_name(key)].append(row)
     return [Soft(kind, f"{prefix}{key}", rows) for key, rows in groups.items()]
 
 

@@ -11,14 +11,13 @@ from colopt.case.case import Case, Tables, tables_of
 from colopt.case.column import Efficiency
 from colopt.case.errors import InputError
 from colopt.case.internals import Limits
-from colopt.correlations.packing.bed import fill_of
 from colopt.models.batch import LEAST_HOLDUP, LEAST_REFLUX, Equipment
 from colopt.models.batch_goals import Goals
 from colopt.models.batch_internals import Fittings
 from colopt.models.process import Process
 from colopt.properties.components import resolve_all
 from colopt.results.batch import BatchReader
-from colopt.results.beds import bed_from_row
+from colopt.results.beds import stored_bed
 from colopt.results.result import Record
 from colopt.results.trays import tray_from_row
 from colopt.solvers.batch_column import BatchColumn
@@ -256,7 +255,7 @@ class Builder:
             return None
         row, stages = rated.sections[0], range(1, count + 1)
         if row.type == "packed":
-            device: Any = bed_from_row(row, fill_of(internals, self.tables.packings, 0))
+            device: Any = stored_bed(row, self.tables, 0)
             labels = {j: f"{(j - 0.5) / count * row.height:.2g} m down" for j in stages}
         else:
             device, labels = tray_from_row(row, internals), {j: f"tray {j}" for j in stages}

@@ -9,8 +9,15 @@ import numpy as np
 from colopt.case.case import Tables
 from colopt.case.errors import InputError
 from colopt.case.internals import Internals, Limits
-from colopt.correlations.packing.bed import Bed, BedLoads, fill_of, rate_bed, whole_beds
-from colopt.correlations.packing.transfer import film_heights, films_of, given_heights
+from colopt.correlations.packing.bed import (
+    Bed,
+    BedLoads,
+    fill_of,
+    rate_bed,
+    service_of_loads,
+    whole_beds,
+)
+from colopt.correlations.packing.transfer import film_heights, films_of, given_heights, with_margin
 from colopt.correlations.smooth import find_root
 from colopt.correlations.trays.hydraulics import Validity
 from colopt.models.packed_sections import check_live
@@ -52,7 +59,7 @@ def rate_beds(
 ) -> dict[int, beds.RatedBed]:
     """By section, given the numbers of its loads. A diameter that is left out is sized."""
     limits, loads = tables.limits, {k: _loads(tables, numbers) for k, numbers in members.items()}
-    fills = {k: fill_of(internals, tables.packings, k, transfers=False) for k in members}
+    fills = {k: fill_of(internals, tables.packings, k, service_of_loads(loads[k])) for k in members}
     needed = {k: _narrowest(Bed(fills[k], 1.0), loads[k], limits) for k in members}
     alike = not internals.swage and len(set(internals.diameter)) == 1
     rated = {}
@@ -85,12 +92,15 @@ def bed_rows(
     heights = None
     checks: list[Validity] = []
     if fill.uses_films and fill.methods.transfer and not any(d is None for d in diffusivities):
-        films, checks = films_of(bed, rating)
+        films, checks = films_of(bed, rating, diffusivities[0])
         heights = film_heights(rating, films, stripping, *diffusivities)
     elif not fill.uses_films and stripping is not None:
         heights, checks = given_heights(bed, rating, stripping)
     count = len(numbers)
-    transfer = trays.rows_of(beds.transfer_columns(heights), count) if heights else [None] * count
+    transfer: list[Any] = [None] * count
+    if heights:
+        heights = with_margin(bed, rating.flux, heights)
+        transfer = trays.rows_of(beds.transfer_columns(section, heights), count)
     hydraulics = trays.rows_of(beds.hydraulics_columns(section, bed.height), count)
     return [
         {"hydraulics": h, "transfer": t} for h, t in zip(hydraulics, transfer, strict=True)

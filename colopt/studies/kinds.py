@@ -1,13 +1,10 @@
 """Choose the kind of internals: among all that suit, or valves where sieve trays do not."""
 
 from collections.abc import Callable, Sequence
-from statistics import fmean
 from typing import Any
 
 from colopt.case.case import Case, auto_internals, lookup, tables_of
-from colopt.case.catalogue import catalogue
 from colopt.case.fields import normal_key
-from colopt.correlations.packing.height import rule_of_thumb_hetp, tension_allowance
 from colopt.models.practice import LEAST_TRAY_DIAMETER
 from colopt.results.advice import VALVES_MAY_SUIT, packing_advice, valves_may_suit
 from colopt.results.result import Result
@@ -28,8 +25,6 @@ _RANDOM_PACKINGS = (
 _STRUCTURED_PACKING = "Mellapak metal 250Y"
 #: Pa. A convention: above this, structured packing has often fallen short of its efficiency.
 _MOST_STRUCTURED_PRESSURE = 7e5
-#: The keys by which a user settles how tall a bed must be.
-_HEIGHT_KEYS = {"hetp", "htu", "transfer_method", "gas_coefficient", "backmixing"}
 #: Of the annual cost. A convention: the default stays with sieve trays for any smaller saving.
 _WORTH_VALVES = 0.05
 
@@ -58,13 +53,7 @@ def _packed_cases(case: Case, service: Result | None) -> list[Case]:
         return [_of_kind(case, "packed", packing=_STRUCTURED_PACKING)]
     names = [next(name for least, name in _RANDOM_PACKINGS if _narrowest(service) >= least)]
     names += [_STRUCTURED_PACKING] * (service.pressure <= _MOST_STRUCTURED_PRESSURE)
-    distils = service.condenser or service.reboiler
-    if not distils or internals.model_fields_set & _HEIGHT_KEYS:
-        return [_of_kind(case, "packed", packing=name) for name in names]
-    # The transfer models give a best estimate, which would be unfair beside trays with a margin.
-    allowance = tension_allowance(fmean(row.loads.surface_tension for row in service.profile))
-    hetps = {name: allowance * rule_of_thumb_hetp(catalogue()[name]) for name in names}
-    return [_of_kind(case, "packed", packing=name, hetp=f"{hetps[name]:.2f} m") for name in names]
+    return [_of_kind(case, "packed", packing=name) for name in names]
 
 
 def _fault(result: Result) -> str | None:

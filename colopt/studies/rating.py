@@ -3,6 +3,7 @@
 import os
 from typing import Any
 
+import numpy as np
 from pyomo.core import ConcreteModel
 
 from colopt.case.case import Case, Tables, tables_of
@@ -12,7 +13,7 @@ from colopt.case.reader import read_loads
 from colopt.correlations.trays.geometry import Loads, Tray
 from colopt.models.sections import Sections
 from colopt.results import trays
-from colopt.results.beds import RatedBed, bed_row
+from colopt.results.beds import RatedBed, bed_row, service_warnings
 from colopt.results.result import Result, failure
 from colopt.solvers.hardware import starting_hardware
 from colopt.solvers.sizing import size_trays
@@ -83,7 +84,8 @@ def _rate(tables: Tables) -> dict[str, Any]:
         [n for n, index in enumerate(indices) if index == k] for k in range(max(indices) + 1)
     ]
     packed = {k: numbers for k, numbers in enumerate(members) if internals.is_packed(k)}
-    rated: dict[int, trays.Rated] = {**rate_beds(tables, internals, packed, names)}
+    beds = rate_beds(tables, internals, packed, names)
+    rated: dict[int, trays.Rated] = {**beds}
     if trayed := [k for k in range(len(members)) if k not in packed]:
         loads = [Loads.from_rows([given[n] for n in members[k]]) for k in trayed]
         for k, tray, load in zip(
@@ -97,7 +99,8 @@ def _rate(tables: Tables) -> dict[str, Any]:
         if isinstance(section, RatedBed):
             rows, ranges = bed_rows(tables, section, numbers)
             checks += [(check, section.labels) for check in ranges]
-            geometry.append(bed_row(section.bed))
+            drop = np.max(section.bed.distributor_drop(section.rating.flux))
+            geometry.append(bed_row(section.bed) | {"distributor_drop": drop})
         else:
             rows = [{"hydraulics": row} for row in trays.hydraulics_rows(section)]
             geometry.append(trays.section_row(section, internals, tables.limits))
@@ -117,6 +120,7 @@ def _rate(tables: Tables) -> dict[str, Any]:
         "warnings": [
             *trays.broken_limit_warnings(limits),
             *trays.geometry_warnings(geometry),
+            *service_warnings(beds),
             *trays.range_warnings(checks),
         ],
         "title": tables.title,

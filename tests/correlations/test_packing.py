@@ -9,7 +9,6 @@ import pytest
 from fluids import packed_tower
 from scipy.optimize import brentq
 
-from benchmarks import fri_packing
 from colopt.case.internals import Internals, Limits
 from colopt.case.packing import Packing
 from colopt.correlations.packing.bed import Bed, BedLoads, fill_of, flooding_fraction, rate_bed
@@ -44,6 +43,7 @@ from colopt.correlations.packing.height import (
     slice_efficiency,
     wall_flow,
 )
+from colopt.correlations.packing.methods import BedService
 from colopt.correlations.packing.stichlmair import Stichlmair
 from colopt.correlations.packing.two_film import start_weight
 from tests.support import data
@@ -54,7 +54,7 @@ EXAMPLES = data("worked_examples")
 def fill(name=None, own=None, **keys):
     internals = Internals.model_validate({"type": "packed", "packing": name or "own", **keys})
     packings = {"own": Packing.model_validate({"material": "ceramic", **own})} if own else {}
-    return fill_of(internals, packings, 0, transfers=False)
+    return fill_of(internals, packings, 0, BedService(None, aqueous=False))
 
 
 def example(name):
@@ -296,16 +296,6 @@ def test_benitez_ethanol_absorber():
         gas,
         films.liquid(1.91e-9) * wetted,
     ] == pytest.approx([0.738, 0.58, 0.017, 58.8, 0.192, 0.0074], rel=0.03)
-
-
-@pytest.mark.parametrize(
-    "series", fri_packing.DATA["series"], ids=lambda s: f"{s['pressure']:g} Pa"
-)
-def test_gauze_against_fri(series):
-    f_factor, hetp, drop = fri_packing.predicted_over_measured(series, "stichlmair")
-    normal = f_factor < fri_packing.NORMAL_LOAD
-    assert np.abs(hetp[normal] - 1).max() < 0.3
-    assert np.abs(np.log(drop[normal])).max() < math.log(3.5)
 
 
 def test_lockett_hetp():

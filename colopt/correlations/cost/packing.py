@@ -3,8 +3,8 @@
 import numpy as np
 
 from colopt.case.cost import Cost
-from colopt.case.packing import Packing
 from colopt.correlations.cost import seider
+from colopt.correlations.packing.bed import Fill
 
 # Seider et al., at an index of 567: installed USD/ft3 against the nominal size in inches.
 _PACKING_PRICES: dict[tuple[str, str], dict[float, float]] = {
@@ -20,19 +20,30 @@ _PACKING_PRICES: dict[tuple[str, str], dict[float, float]] = {
     ("Raschig ring", "ceramic"): {1: 20, 3: 20},
 }
 _SHEET_PRICE, _DISTRIBUTOR_PRICE = 285.0, 140.0  # USD/ft3 in stainless steel, and USD/ft2
+_SHEET_AREA = 250.0  # m2/m3
 
 
-def packing_price(packing: Packing, basis: Cost) -> tuple[float | None, str | None]:
+def _structured_price(fill: Fill) -> tuple[float, str | None]:
+    """USD/ft3. Seider's one price is taken for the commonest area, and more sheet costs more."""
+    packing = fill.packing
+    finer = 1.0 if fill.given.beds_as_release_1 else max(packing.geometry()[0] / _SHEET_AREA, 1.0)
+    if finer == 1:
+        return _SHEET_PRICE, None if packing.material == "metal" else "stainless sheet packing"
+    like = f"{finer:.2g} times its volume of stainless sheet packing, by its area"
+    return finer * _SHEET_PRICE, like + " (gauze costs more)" * (packing.material == "gauze")
+
+
+def packing_price(fill: Fill, basis: Cost) -> tuple[float | None, str | None]:
     """Installed USD/m3 at the case's index, if known, and what stood in for the packing."""
+    packing = fill.packing
     if packing.price is not None:
         return packing.price, None
-    material, scale = packing.material or "", basis.cost_index / seider.BASE_INDEX / 0.3048**3
-    if material == "gauze" or (packing.structured and material != "metal"):
+    material, scale = packing.material, basis.cost_index / seider.BASE_INDEX / 0.3048**3
+    if material in ("metal", "gauze") and basis.material == "nickel-alloy":
         return None, None
-    if material == "metal" and basis.material == "nickel-alloy":
-        return None, None
-    if packing.structured:
-        return scale * _SHEET_PRICE, None
+    if packing.structured or material == "gauze":
+        price, stand_in = _structured_price(fill)
+        return scale * price, stand_in
     if material == "metal":
         material = "carbon" if basis.material == "carbon-steel" else "stainless"
     like = "Intalox saddle" if material == "ceramic" else "Pall ring"

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from colopt.case.catalogue import find_packing
 from colopt.case.errors import InputError
 from colopt.case.fields import Setting
@@ -18,7 +20,13 @@ from colopt.correlations.packing.billet import (
     billet_wet_factor,
 )
 from colopt.correlations.packing.charts import (
+    KISTER_GILL_MOST_FACTOR,
+    RANDOM_CHART,
+    STRUCTURED_CHART,
+    PressureDropChart,
+    capacity_parameter,
     jesser_elgin_holdup,
+    kister_gill_gradient,
     leva_flooding_velocity,
     prahl_gradient,
     robbins_gradient,
@@ -26,9 +34,11 @@ from colopt.correlations.packing.charts import (
     tao_flooding_ordinate,
 )
 from colopt.correlations.packing.corrugated import RochaBravoFair
+from colopt.correlations.packing.delft import LEAST_REYNOLDS, Delft
+from colopt.correlations.packing.fittings import USUAL_LOSS, cone_space, usual_space
 from colopt.correlations.packing.flux import Flux
 from colopt.correlations.packing.height import dead_height, slenderness_at_wall_flow
-from colopt.correlations.packing.methods import BedMethods, choose_methods, completed
+from colopt.correlations.packing.methods import BedMethods, BedService, choose_methods, completed
 from colopt.correlations.packing.stichlmair import Stichlmair
 from colopt.correlations.smooth import GRAVITY, Root, Value, exp, find_root, log
 from colopt.correlations.trays.geometry import Loads
@@ -39,7 +49,9 @@ from colopt.correlations.trays.sieve import SYSTEM_FACTORS
 _LEAST_LIQUID_LOAD = {"ceramic": 1.5e-4, "metal": 3e-4, "gauze": 3e-4, "plastic": 1.2e-3}
 # Duroudier's: a tenth of the liquid on the wall, or else ten diameters, and 25 % for back-mixing.
 _MOST_WALL_FLOW, _MOST_SLENDER, _BACKMIXING = 0.1, 10.0, 0.25
-_CONE_HEIGHT = 0.25  # diameters: his redistributor narrows to half the column at 45 degrees
+_ELEMENT_HEIGHT = 0.2  # m, a convention for a layer of structured packing
+#: N/m. Loads with a higher surface tension are not those of an organic distillation.
+_MOST_ORGANIC_TENSION = 0.035
 
 
 @dataclass(frozen=True)
@@ -58,6 +70,7 @@ class Fill:
     given: Internals
     hetp: float | str | None
     htu: float | str | None
+    service: BedService
 
     @property
     def route(self) -> str:
@@ -74,21 +87,47 @@ class Fill:
             return self.given.backmixing
         return _BACKMIXING if self.uses_films and self.methods.transfer == "duroudier" else 0.0
 
+    @property
+    def has_default_margin(self) -> bool:
+        """Whether a column's height is colopt's own prediction, with no margin of the user's."""
+        given = self.given
+        overridden = given.margin is not None or given.backmixing is not None
+        predicted = self.uses_films and self.methods.transfer is not None
+        is_column = self.service.distils is not None
+        return predicted and is_column and not (overridden or given.beds_as_release_1)
+
+    @property
+    def holds_ends(self) -> bool:
+        """Whether the limits hold at the faces of the packing, as well as inside it."""
+        return not self.given.beds_as_release_1
+
+    @property
+    def distributor_loss(self) -> float:
+        """In velocity heads for each bed. A gradient that is given stands for the whole drop."""
+        given = self.given
+        if given.distributor_loss is not None:
+            return given.distributor_loss
+        return 0.0 if given.beds_as_release_1 or not self.methods.pressure_drop else USUAL_LOSS
+
+
+def service_of_loads(loads: BedLoads) -> BedService:
+    return BedService(None, aqueous=bool(np.max(loads.surface_tension) > _MOST_ORGANIC_TENSION))
+
 
 def fill_of(
-    internals: Internals, own: Mapping[str, Packing], section: int, *, transfers: bool = True
+    internals: Internals, own: Mapping[str, Packing], section: int, service: BedService
 ) -> Fill:
     if (wanted := internals.for_section("packing", section)) is None:
         raise InputError(
             'internals.packing: this is missing. Name one, such as "Pall ring metal 25 mm"; '
             "'colopt packings' lists them."
         )
-    name, packing = find_packing(wanted, own, "internals.packing")
+    release = 1 if internals.beds_as_release_1 else math.inf
+    name, packing = find_packing(wanted, own, "internals.packing", release)
     packing = completed(packing)
     hetp, htu = (internals.for_section(key, section) for key in ("hetp", "htu"))
-    needed = transfers and (hetp or htu or "predicted") == "predicted"
-    methods = choose_methods(name, packing, internals, transfers=needed)
-    return Fill(name, packing, methods, internals, hetp, htu)
+    methods = choose_methods(name, packing, internals, service, own.get(name))
+    return Fill(name, packing, methods, internals, hetp, htu, service)
 
 
 @dataclass(frozen=True)
@@ -116,8 +155,14 @@ class Bed:
 
     @property
     def distributor_space(self) -> Value:
-        given = self.fill.given.distributor_space
-        return _CONE_HEIGHT * self.diameter if given is None else given
+        given = self.fill.given
+        if given.distributor_space is not None:
+            return given.distributor_space
+        return (cone_space if given.beds_as_release_1 else usual_space)(self.diameter)
+
+    def distributor_drop(self, flux: Flux) -> Value:
+        """Of the distributors, collectors and supports of all its beds, in Pa."""
+        return 0.5 * self.fill.distributor_loss * self.beds * flux.f_factor**2
 
     def flux(self, loads: BedLoads) -> Flux:
         return Flux(
@@ -133,7 +178,7 @@ class Bed:
 
 @dataclass
 class BedRating:
-    """`gradient` is in Pa/m, and `wetting_ratio` at turndown. Not every method has a hold-up."""
+    """`gradient` is in Pa/m, and `wetting_ratio` at turndown."""
 
     flux: Flux
     flooding: Value
@@ -159,6 +204,23 @@ def corrugated(packing: Packing, flux: Flux) -> RochaBravoFair:
     return RochaBravoFair(flux, packing.geometry()[1], side, angle)
 
 
+def delft(packing: Packing, flux: Flux) -> Delft:
+    """Where a corrugation is not given, it is the right-angled fold that has the packing's area."""
+    area, void = packing.geometry()
+    height = packing.corrugation_height or math.sqrt(8) / area
+    base, element = packing.corrugation_base or 2 * height, packing.element_height
+    return Delft(flux, area, void, base, height, packing.angle, element or _ELEMENT_HEIGHT)
+
+
+def delft_range(model: Delft) -> Validity:
+    return Validity("The Delft model", "the Reynolds number", model.reynolds, LEAST_REYNOLDS)
+
+
+def _chart(packing: Packing) -> tuple[PressureDropChart, float]:
+    chart = STRUCTURED_CHART if packing.structured else RANDOM_CHART
+    return chart, _constant(packing.packing_factor)
+
+
 def _ordinate(packing: Packing, flux: Flux) -> Value:
     area, void = packing.geometry("duroudier")
     return sherwood_ordinate(flux, _constant(packing.duroudier.form_factor) * area / void**3)
@@ -169,6 +231,10 @@ def _beyond_flooding(fill: Fill, flux: Flux) -> Value:
     packing, method = fill.packing, fill.methods.flooding
     if method == "stichlmair":
         return _stichlmair(packing, flux).beyond_flooding
+    if method == "kister-gill":
+        chart, factor = _chart(packing)
+        at_flood = kister_gill_gradient(min(factor, KISTER_GILL_MOST_FACTOR))
+        return log(capacity_parameter(flux, factor) / chart.ordinate(at_flood, flux.flow_parameter))
     if method == "tao":
         return 0.5 * log(_ordinate(packing, flux) / tao_flooding_ordinate(flux.flow_parameter))
     if method == "leva":
@@ -197,9 +263,7 @@ def _other_holdup(packing: Packing, flux: Flux) -> Value:
     """For a pressure-drop method that has none of its own."""
     if packing.duroudier.holdup_factor and packing.size:
         return jesser_elgin_holdup(flux, packing.duroudier.holdup_factor * packing.size)
-    if packing.billet.ch:
-        return billet_holdup(flux, *packing.geometry("billet"), packing.billet.ch)
-    return None
+    return billet_holdup(flux, *packing.geometry("billet"), packing.billet.ch)
 
 
 def _drop(bed: Bed, flux: Flux, flooding: Value, root: Root) -> tuple[Value, Value, list[Validity]]:
@@ -219,7 +283,13 @@ def _drop(bed: Bed, flux: Flux, flooding: Value, root: Root) -> tuple[Value, Val
         share = gradient / sheets.greatest_gradient
         check = Validity("Rocha, Bravo and Fair's drop", "its share of the limit", share, high=0.9)
         return gradient, sheets.holdup(gradient), [check]
+    if method == "delft":
+        channels = delft(packing, flux)
+        return channels.gradient(bed.diameter), channels.holdup, [delft_range(channels)]
     holdup = _other_holdup(packing, flux)
+    if method == "kister-gill":
+        chart, factor = _chart(packing)
+        return chart.gradient(capacity_parameter(flux, factor), flux.flow_parameter), holdup, []
     if method == "prahl":
         gradient = prahl_gradient(_ordinate(packing, flux), flux.flow_parameter)
         return gradient, holdup, [Validity("Prahl's drop", "F_LV", flux.flow_parameter, 0.01, 5)]
@@ -235,7 +305,7 @@ def rate_bed(bed: Bed, loads: BedLoads, limits: Limits, root: Root = find_root) 
     if fill.given.flooding_basis == "constant-liquid":
         flooding = flooding_fraction(fill, flux, "constant-liquid", root)
     gradient, holdup, validity = _drop(bed, flux, at_ratio, root)
-    least = limits.liquid_load or _LEAST_LIQUID_LOAD[fill.packing.material or "metal"]
+    least = limits.liquid_load or _LEAST_LIQUID_LOAD[fill.packing.material]
     wetting = limits.turndown * flux.liquid_velocity / least
     found = [
         Limit("flooding", flooding, limits.bed_flooding),
@@ -244,15 +314,19 @@ def rate_bed(bed: Bed, loads: BedLoads, limits: Limits, root: Root = find_root) 
     if limits.pressure_gradient is not None and fill.methods.pressure_drop:
         found.append(Limit("pressure_gradient", gradient, limits.pressure_gradient, unit="Pa/m"))
     if limits.holdup is not None:
-        if holdup is None:
-            raise InputError(
-                f"limits.holdup: {fill.name} has no hold-up constant. Remove the limit, or give "
-                "the packing billet.ch."
-            )
         found.append(Limit("holdup", holdup, limits.holdup))
     if fill.methods.flooding in ("tao", "leva"):
         chart = f"{fill.methods.flooding.capitalize()}'s flood line"
         validity.append(Validity(chart, "F_LV", flux.flow_parameter, 0.01, 5))
+    if "kister-gill" in (fill.methods.flooding, fill.methods.pressure_drop):
+        validity.append(Validity("The pressure-drop chart", "F_LV", flux.flow_parameter, 0.005, 5))
+    if fill.methods.flooding == "kister-gill":
+        quantity, factor = "the packing factor (1/m)", fill.packing.packing_factor
+        validity.append(
+            Validity(
+                "Kister and Gill's flood point", quantity, factor, high=KISTER_GILL_MOST_FACTOR
+            )
+        )
     if fill.methods.pressure_drop:
         validity.append(
             Validity("The bed's pressure drop", "the fraction of flood", at_ratio, high=1)

@@ -48,6 +48,19 @@ def midway(top: Passing, bottom: Passing) -> Passing:
     )
 
 
+def streams_at(
+    place: str, liquid_in: Passing, liquid_out: Passing, vapor_in: Passing, vapor_out: Passing
+) -> tuple[Passing, Passing]:
+    """The liquid and the vapour that pass at a slice's "top", "middle" or "bottom"."""
+    if place == "middle":
+        return midway(liquid_in, liquid_out), midway(vapor_in, vapor_out)
+    return (liquid_in, vapor_out) if place == "top" else (liquid_out, vapor_in)
+
+
+#: The share of a slice's pressure drop that lies above each of those places.
+DEPTHS = {"top": 0.0, "middle": 0.5, "bottom": 1.0}
+
+
 @dataclass(frozen=True)
 class Diffusion:
     """How much each pair resists in the gas, and each component in the liquid, as logarithms.
