@@ -109,7 +109,8 @@ def search(text: str) -> list[str]:
     """The catalogue's names that `text` could mean, or else those that hold all its words."""
     words = text.lower().split()
     holding = [name for name in catalogue() if all(word in name.lower() for word in words)]
-    return _matches(text) or holding
+    is_sized = any(map(str.isdigit, text))
+    return (_as_first_meant(_matches(text)) if is_sized else _matches(text)) or holding
 
 
 def _matches(text: str) -> list[str]:
@@ -117,6 +118,12 @@ def _matches(text: str) -> list[str]:
     scores = {name: wanted.likeness(_Name.read(name)) for name in catalogue()}
     best = max(scores.values())
     return [name for name, score in scores.items() if score == best >= _SAME_NAME]
+
+
+def _as_first_meant(matches: list[str]) -> list[str]:
+    """A name that was enough in release 1, such as "Mellapak 250Y", keeps its meaning."""
+    earlier = [name for name in matches if name in catalogue(1)]
+    return earlier if len(earlier) == 1 else matches
 
 
 def _nearest_sizes(text: str) -> list[str]:
@@ -134,10 +141,7 @@ def _nearest_sizes(text: str) -> list[str]:
 
 
 def _listed(text: str, field: str, own: Mapping[str, Packing]) -> str:
-    matches = _matches(text)
-    # A name that was enough in release 1, such as "Mellapak 250Y", keeps its meaning.
-    if len(earlier := [name for name in matches if name in catalogue(1)]) == 1:
-        return earlier[0]
+    matches = _as_first_meant(_matches(text))
     if len(matches) == 1:
         return matches[0]
     if matches:

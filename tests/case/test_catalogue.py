@@ -17,6 +17,16 @@ from colopt.case.packing import Packing
         ("Sulzer BX", "Sulzer gauze BX"),
         ("IMTP #40", "IMTP metal 40 mm"),
         ("CMR 1.5", "Cascade Mini-Ring metal 1.5"),
+        ("Mellapak 250X", "Mellapak metal 250X"),
+        ("Mellapak Plus 252.Y", "MellapakPlus metal 252Y"),
+        ("mellapak 452y", "MellapakPlus metal 452Y"),
+        ("Flexipac HC 1.6Y", "Flexipac metal 1.6Y HC"),
+        ("Flexipac 2", "Flexipac metal 2"),
+        ("RSR 1.5", "Raschig Super-Ring metal 1.5"),
+        ("2 in Super Intalox", "Super Intalox saddle plastic 50 mm"),
+        # Release 1 had only the one of each of these.
+        ("Ralu ring 38", "Ralu ring metal 38 mm"),
+        ("Impulse", "Impulse metal 250"),
     ],
 )
 def test_loose_names(text, name):
@@ -28,7 +38,15 @@ def test_every_entry_is_found_by_its_own_name():
 
 
 @pytest.mark.parametrize(
-    "text", ["Mellapak 250X", "MellapakPlus 250Y", "Pall ring metal 30 mm", "Montz B2-300", "?"]
+    "text",
+    [
+        "Mellapak 350X",
+        "Flexipac 1X HC",
+        "MellapakPlus 250Y",
+        "Pall ring metal 30 mm",
+        "Montz B2-300",
+        "?",
+    ],
 )
 def test_another_product_is_not_taken_for_a_listed_one(text):
     with pytest.raises(colopt.InputError, match="not in the catalogue"):

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from fluids import packed_tower
+from fluids.filters import square_edge_grill
 from scipy.optimize import brentq
 
 from colopt.case.internals import Internals, Limits
@@ -16,28 +17,37 @@ from colopt.correlations.packing.billet import (
     billet_dry_gradient,
     billet_films,
     billet_holdup,
+    billet_loaded_area,
     billet_loading_velocity,
     billet_wall_factor,
     billet_wetted_share,
 )
 from colopt.correlations.packing.charts import (
+    RANDOM_CHART,
+    STRUCTURED_CHART,
     kister_gill_gradient,
     robbins_gradient,
     sherwood_ordinate,
     tao_flooding_ordinate,
 )
-from colopt.correlations.packing.corrugated import brito_area, lockett_hetp
+from colopt.correlations.packing.corrugated import brito_area, hanley_chen_films, lockett_hetp
+from colopt.correlations.packing.delft import Delft
 from colopt.correlations.packing.films import (
     bravo_fair_area,
     duroudier_active_area,
     duroudier_films,
     duroudier_renewal_factor,
+    song_area,
+    song_films,
+    tsai_area,
     vortex_efficiency,
 )
+from colopt.correlations.packing.fittings import grill_loss
 from colopt.correlations.packing.flux import FOOT, Flux
 from colopt.correlations.packing.height import (
     core_outlet,
     dead_height,
+    design_hetp,
     htu_per_hetp,
     slenderness_at_wall_flow,
     slice_efficiency,
@@ -218,7 +228,9 @@ def test_billet_flooding_solves_the_published_equations(viscosity, ratio):
         return u - math.sqrt(2 * 9.81 / psi * h / (area * void) * 400) * max(void - h, 0) ** 1.5
 
     flux = Flux(ratio * 2 / 800, 1.0, 800.0, 2.0, viscosity, 1e-5, 0.03)
-    found = 1 / flooding_fraction(fill("Pall metal 25 mm"), flux, "constant-ratio")
+    found = 1 / flooding_fraction(
+        fill("Pall metal 25 mm", method="billet-schultes"), flux, "constant-ratio"
+    )
     assert found == pytest.approx(brentq(excess, 1e-3, 30), rel=2e-3)
 
 
@@ -242,9 +254,9 @@ def test_stichlmair_follows_fluids(liquid, share):
     rest = (2.0, 800.0, 1e-5, 0.86, 450.0, *constants[2])
     flood = packed_tower.Stichlmair_flood(liquid, *rest)
     flux = Flux(liquid, share * flood, 800.0, 2.0, 1e-3, 1e-5, 0.03)
-    assert flooding_fraction(fill("Sulzer BX"), flux, "constant-liquid") == pytest.approx(
-        share, rel=2e-3
-    )
+    assert flooding_fraction(
+        fill("Sulzer BX", method="stichlmair"), flux, "constant-liquid"
+    ) == pytest.approx(share, rel=2e-3)
     expected = packed_tower.Stichlmair_wet(share * flood, liquid, *rest)
     assert Stichlmair(flux, *constants).head() * 9.81 * 800 == pytest.approx(expected, rel=2e-3)
 
@@ -325,7 +337,9 @@ def test_start_weight_gives_the_logarithmic_mean(growth):
     )
 
 
-@pytest.mark.parametrize("method", ["billet-schultes", "stichlmair", "robbins", "prahl"])
+@pytest.mark.parametrize(
+    "method", ["billet-schultes", "stichlmair", "robbins", "prahl", "kister-gill"]
+)
 def test_drop_rises_with_the_gas_and_stays_finite_beyond_flooding(method):
     loads = BedLoads(3.0, np.geomspace(0.01, 30, 80), 800.0, 2.0, 0.02, 4e-4, 1e-5)
     bed = Bed(fill("Pall metal 25 mm", pressure_drop_method=method), 1.0)
@@ -344,3 +358,94 @@ def test_brito_and_vortex_laws_at_round_reynolds_numbers():
     assert brito_area(water_and_air, 250, 0.25) == pytest.approx(250 * 0.465 * 2)
     found = vortex_efficiency(water_and_air, 1e-3, 0.5, 0.25, 0.1)
     assert found == pytest.approx(1e-3 * 20 * 10)
+
+
+# Read from the charts in Perry's Handbook, 9th edition, to about 0.03, by teg-contactor-sizer.
+@pytest.mark.parametrize(
+    ("chart", "flow_parameter", "ordinates"),
+    [
+        (STRUCTURED_CHART, 0.005, [0.741, 1.18, 1.644, 2.12, 2.243]),
+        (STRUCTURED_CHART, 0.0613, [0.672, 1.006, 1.27, 1.45, 1.54]),
+        (RANDOM_CHART, 0.005, [0.67, 1.11, 1.56, 2.07, 2.38]),
+        (RANDOM_CHART, 0.02, [0.67, 1.04, 1.46, 1.84, 2.02]),
+        (RANDOM_CHART, 0.06, [0.64, 0.98, 1.29, 1.47, 1.62]),
+    ],
+)
+def test_the_fits_meet_the_printed_charts(chart, flow_parameter, ordinates):
+    gradients = 817.2 * np.array([0.1, 0.25, 0.5, 1, 1.5])
+    found = chart.ordinate(gradients, flow_parameter)
+    assert found == pytest.approx(ordinates, rel=0.05)
+    assert chart.gradient(found, flow_parameter) == pytest.approx(gradients, rel=0.01)
+
+
+def test_perrys_example_13():
+    assert RANDOM_CHART.ordinate(0.38 * 817.2, 0.207) == pytest.approx(1.01, abs=0.03)
+
+
+#: Chlorobenzene and ethylbenzene on a 350Y sheet. The answers are from a separate calculation.
+SHEET = Flux(0.004, 1.0, 880.0, 3.3, 2.6e-4, 9.8e-6, 0.0186)
+CHANNELS = Delft(SHEET, 350, 0.985, 0.0155, 0.0084, 45, 0.265)
+
+
+@pytest.mark.parametrize(
+    ("films", "expected"),
+    [
+        (hanley_chen_films(SHEET, 350, 0.985, 45), (0.01205, 1.036e-4, 584)),
+        (song_films(SHEET, 350, 45, 1.8, song_area(SHEET, 350)), (0.02698, 1.748e-4, 291)),
+        (CHANNELS.films(5.1e-6), (0.01015, 4.471e-4, 312)),
+    ],
+    ids=["hanley-chen", "song", "delft"],
+)
+def test_films_of_sheet_packing(films, expected):
+    assert (films.gas(5.1e-6), films.liquid(6.5e-9), films.area) == pytest.approx(
+        expected, rel=3e-3
+    )
+
+
+def test_delft_hydraulics():
+    found = CHANNELS.channel, CHANNELS.gradient(1.2), CHANNELS.loading_f_factor
+    assert found == pytest.approx((6.65e-3, 131, 1.976), rel=5e-3)
+    # At 1.2 times the loading point, the published factor on a drop that goes nearly as F squared.
+    loaded = replace(CHANNELS, flux=SHEET.scaled(1.0, 1.35))
+    factor = 3.8 * (loaded.flux.f_factor / loaded.loading_f_factor) ** math.sqrt(8)
+    factor *= (0.004**2 / (0.985**2 * 9.81 * 6.65e-3)) ** 0.13
+    assert loaded.gradient(1.2) == pytest.approx(131 * 1.35**2 * factor, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("area", "tension", "loads", "measured"),
+    [
+        (250, 0.071, [3.18, 12.24, 36.79, 73.22], [0.61, 0.81, 0.97, 1.12]),
+        (250, 0.031, [2.73, 12.19, 36.69, 61.12], [0.73, 0.95, 1.00, 1.13]),
+        (500, 0.072, [2.46, 6.05, 24.47], [0.51, 0.65, 0.72]),
+    ],
+)
+def test_tsais_area_against_his_runs_on_mellapak(area, tension, loads, measured):
+    flux = Flux(np.array(loads) / 3600, 1.0, 1000.0, 1.2, 8e-4, 1.8e-5, tension)
+    assert tsai_area(flux, area) / area == pytest.approx(measured, rel=0.13)
+
+
+def test_billets_area_grows_sevenfold_by_the_flood_point_of_water():
+    assert billet_loaded_area(100.0, 0.0727, 0.5) == pytest.approx(100, rel=1e-3)
+    assert billet_loaded_area(100.0, 0.0727, 0.9) == pytest.approx(100 + 600 * 0.9**13, rel=0.01)
+
+
+def test_grill_loss_follows_fluids():
+    assert grill_loss(0.3) == pytest.approx(square_edge_grill(0.3))
+
+
+@pytest.mark.parametrize(
+    ("name", "diameter", "tension", "expected"),
+    [
+        ("Pall metal 50 mm", 2.0, 0.018, 0.9),
+        ("Pall metal 50 mm", 2.0, 0.045, 1.35),
+        ("Pall metal 25 mm", 0.55, 0.018, 0.55),
+        ("Nutter ring 2", 2.0, 0.018, 93 / 96),
+        ("Mellapak 250Y", 2.0, 0.018, 0.5),
+        ("Mellapak 250Y", 2.0, 0.075, 1.0),
+        ("Mellapak 250X", 2.0, 0.018, 0.68),
+    ],
+)
+def test_kisters_design_rules(name, diameter, tension, expected):
+    found = design_hetp(fill(name).packing, diameter, tension, 1.0)
+    assert found == pytest.approx(expected, rel=5e-3)

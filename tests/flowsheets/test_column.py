@@ -386,3 +386,18 @@ def test_a_state_that_release_1_saved_is_still_solved():
     assert any("saved by release 1" in warning for warning in result.warnings)
     from_json(fresh, s=to_json(model, return_json_string=True))
     assert again.result().to_dict() == result.to_dict()
+
+
+def test_a_packed_state_that_release_1_saved_is_still_solved():
+    internals = {"type": "packed", "packing": "Mellapak 250Y", "elements": 3}
+    specs = {
+        "distillate.mole_fraction.benzene": {"min": 0.9},
+        "bottoms.mole_fraction.benzene": {"max": 0.1},
+    }
+    config = {"number_of_trays": None, "feed_trays": None, "internals": internals, "specs": specs}
+    model, column = column_on(own_package(), (), **config)
+    from_json(model, fname=str(ROOT / "tests/data/idaes_packed_release_1.json.gz"))
+    assert not large_residuals_set(model, 1e-6)
+    result = column.result()
+    # As release 1 reported them.
+    assert (result.packed_height, result.cost.total_annual) == pytest.approx((6.3380084, 422150.82))

@@ -183,7 +183,8 @@ def test_doubling_the_grid_hardly_moves_the_design(design):
 
 
 def test_design_is_operable_and_simulates_back(design):
-    assert max(row.hydraulics.flooding for row in design.profile) == pytest.approx(0.7)
+    faces = [face for section in design.sections for face in section.faces.values()]
+    assert max(row.hydraulics.flooding for row in design.profile + faces) == pytest.approx(0.7)
     assert design.pressure_drop == pytest.approx(
         sum(row.hydraulics.pressure_drop for row in design.profile)
     )
@@ -318,6 +319,9 @@ def test_streams_between_beds():
             "pressure_drop_method": "robbins",
         },
         {"method": "stichlmair", "transfer_method": "onda", "flooding_basis": "constant-liquid"},
+        {"packing": "Flexipac 350Y", "method": "delft"},
+        {"packing": "Mellapak 250X", "method": "song-tsai", "htu": "predicted"},
+        {"transfer_method": "billet-schultes-loaded", "method": "kister-gill"},
         {"packing": "Flexipac 2", "method": "rocha-bravo-fair"},
         {"packing": "Mellapak 250Y", "transfer_method": "brito", "brito_exponent": 0.3},
         {
@@ -340,7 +344,7 @@ def test_streams_between_beds():
 )
 def test_every_method_gives_a_plausible_bed(internals):
     for section in solved(colopt.simulate(simulation(**internals))).sections:
-        assert 0.1 < section.hetp < 0.8
+        assert 0.1 < section.model_hetp < 0.8
 
 
 def test_a_flooded_bed_is_flagged_or_refused():
@@ -348,7 +352,7 @@ def test_a_flooded_bed_is_flagged_or_refused():
     assert "flooding" in flooded.message
     refused = colopt.design(benzene_design(internals=RINGS | {"diameter": 0.8, "hetp": 0.5}))
     assert refused.status == "infeasible"
-    assert "flooding on slice" in refused.message
+    assert "flooding on the " in refused.message
 
 
 @pytest.mark.parametrize(
@@ -359,7 +363,7 @@ def test_a_flooded_bed_is_flagged_or_refused():
             {"packing": "Mellapak 250Y", "transfer_method": "billet-schultes"},
             "needs billet.cl, billet.cv.*rocha-bravo-fair",
         ),
-        ({"packing": "Mellapak 350Y", "hetp": 0.3}, "no pressure-drop method"),
+        ({"transfer_method": "delft"}, "needs a structured packing"),
         ({"hetp": "lockett"}, "area_growth"),
         ({"htu": "vortex"}, "liquid_exponent"),
         ({"packing": "Mellapak 250Y", "transfer_method": "brito"}, "brito_exponent"),
@@ -375,11 +379,11 @@ def test_bad_input_is_named(internals, words):
         colopt.simulate(simulation(**internals))
 
 
-def test_gauze_needs_a_price():
-    gauze = {"type": "packed", "packing": "Sulzer BX"}
+def test_a_nickel_alloy_packing_needs_a_price():
+    alloy = {"cost.material": "nickel-alloy"}
     with pytest.raises(colopt.InputError, match="no published price"):
-        colopt.design(benzene_design(internals=gauze))
-    assert solved(colopt.simulate(simulation(**gauze))).cost is None
+        colopt.design(benzene_design(internals=RINGS).with_values(alloy))
+    assert solved(colopt.simulate(simulation(alloy))).cost is None
 
 
 def test_rate_sizes_packing():
