@@ -20,6 +20,12 @@ from colopt.solvers.workbench import Snapshot, Workbench
 
 GRID_TOLERANCE = 0.005
 _MOST_HTU_EFFICIENCY = 0.7
+#: A section's height over that of one bed fewer. Up to the first, fewer beds are usually cheaper.
+_EASY_HEIGHT_CUT, _MOST_HEIGHT_CUT = 1.15, 1.4
+#: Of the objective. No other count of beds is tried for less.
+_NEGLIGIBLE_GAIN = 1e-3
+#: The beds are counted again if a finer grid adds so much to the objective, or moves a height so.
+_STALE_COST, _STALE_HEIGHT = 0.01, 0.05
 # The HTU route converges slowly on wide-boiling mixtures, and is meant to be quick.
 _MOST_DOUBLINGS = {"htu": 2, "rate-based": 4}
 
@@ -43,10 +49,14 @@ class GridCheck:
         return [f"The finest grid allowed still moved the result by {self.change:.1%}."]
 
 
+def _heights(plant: PackedPlant) -> np.ndarray:
+    return np.array([plant.sections.present_bed(k).height for k in plant.process.fills])
+
+
 def _outcome(plant: PackedPlant) -> tuple[np.ndarray, np.ndarray]:
     """What the user reads off a solved column, and the size against which each may move."""
     block = plant.model.column
-    heights = np.array([plant.sections.present_bed(k).height for k in plant.process.fills])
+    heights = _heights(plant)
     flows = [
         *(
             math.log(abs(duty.value))
@@ -114,6 +124,20 @@ def refine(bench: Workbench, solve: Callable[[], float], violation: float = 0.0)
     return check
 
 
+def _roundings(beds: float) -> list[int]:
+    """The whole numbers worth trying, the likelier first. One fewer takes more reflux."""
+    up = math.ceil(beds - 1e-4)
+    if up - beds < 1e-4 or beds > _MOST_HEIGHT_CUT * (up - 1):
+        return [up]
+    return [up - 1, up] if beds < _EASY_HEIGHT_CUT * (up - 1) else [up, up - 1]
+
+
+def _loses_under(found: Snapshot, other: Snapshot, share: float) -> bool:
+    """Whether `found` is feasible, and worse than `other` by less than this share."""
+    loss = found.trial.sense * (found.trial.objective - other.trial.objective)
+    return found.trial.feasible and loss <= share * abs(other.trial.objective)
+
+
 class PackedSearch(Search):
     plant: PackedPlant
     process: PackedProcess
@@ -142,37 +166,36 @@ class PackedSearch(Search):
         swapped = Layout(best.trays, tuple(places))
         return swapped if self.bench.allows(swapped) else None
 
+    def _with_beds(self, source: Snapshot, counts: dict[int, int]) -> Snapshot:
+        """Solved with these numbers of beds, and with any others continuous."""
+        self.bench.move(source, hardware=replace(source.hardware, beds=tuple(counts.items())))
+        self._report("Whole beds" if counts else "Freeing the beds", found := self.bench.solve())
+        return found
+
     def _whole_beds(self, best: Snapshot) -> Snapshot:
-        """Round up, and try one fewer where little height would have to go."""
-        bench, beds = self.bench, {}
-        for k in self.process.fills:
-            if not (variable := self.plant.sections.variable(k, "beds")).fixed:
-                beds[k] = variable.value
-        whole = {k: math.ceil(count - 1e-4) for k, count in beds.items()}
-        fewer = [k for k, count in beds.items() if whole[k] - 1e-4 > count < 1.1 * (whole[k] - 1)]
+        """Round each count the likelier way. Then try the other, unless little is left to gain."""
+        variables = {k: self.plant.sections.variable(k, "beds") for k in self.process.fills}
+        beds = {k: variable.value for k, variable in variables.items() if not variable.fixed}
+        ways = {k: _roundings(count) for k, count in beds.items()}
+        whole = {k: counts[0] for k, counts in ways.items()}
         if all(abs(whole[k] - count) < 1e-6 for k, count in beds.items()):
             return replace(best, hardware=replace(best.hardware, beds=tuple(whole.items())))
-
-        def solved(counts: dict[int, int]) -> Snapshot:
-            bench.move(best, hardware=replace(best.hardware, beds=tuple(counts.items())))
-            self._report("Whole beds", found := bench.solve())
-            return found
-
-        chosen = solved(whole)
-        for k in fewer:
-            if (found := solved(lowered := whole | {k: whole[k] - 1})).trial.beats(chosen.trial):
-                chosen, whole = found, lowered
+        chosen = self._with_beds(best, whole)
+        if not chosen.trial.feasible and (most := {k: max(ways[k]) for k in ways}) != whole:
+            chosen, whole = self._with_beds(best, most), most
+        for k, counts in ways.items():
+            if _loses_under(chosen, best, _NEGLIGIBLE_GAIN):
+                break
+            for other in (whole | {k: count} for count in counts if count != whole[k]):
+                if (found := self._with_beds(best, other)).trial.beats(chosen.trial):
+                    chosen, whole = found, other
         return chosen
 
-    def run(self) -> Snapshot:
-        bench = self.bench
-        bench.optimiser.row_violation = 0.02  # a change of height moves every slice at once
-        bench.arrange(self.plant.layout, replace(self.plant.hardware, beds=()))
-        last = [self.explore()]
-        bench.move(last[0])
+    def _refined(self, coarse: Snapshot) -> Snapshot:
+        last = [coarse]
 
         def solve() -> float:
-            last[0] = bench.solve(Distance.FAR)
+            last[0] = self.bench.solve(Distance.FAR)
             self._report("Refining the grid", last[0])
             if not last[0].trial.converged:
                 raise SolverError(
@@ -181,14 +204,36 @@ class PackedSearch(Search):
             return last[0].trial.violation
 
         if self.guess:
-            self.check = refine(bench, solve, last[0].trial.violation)
-        best, self.solved = last[0], {}
+            self.check = refine(self.bench, solve, coarse.trial.violation)
+        return last[0]
+
+    def run(self) -> Snapshot:
+        """Beds are counted on the first grid, where that is cheap, and again only if need be."""
+        bench = self.bench
+        bench.optimiser.row_violation = 0.02  # a change of height moves every slice at once
+        bench.arrange(self.plant.layout, replace(self.plant.hardware, beds=()))
+        coarse = self.explore()
+        if coarse.trial.feasible and self._has_fair_grid(coarse):
+            whole = self._whole_beds(coarse)
+            coarse = whole if whole.trial.feasible else coarse
+        bench.move(coarse)
+        heights = _heights(self.plant)
+        best = refined = self._refined(coarse)
+        moved = np.max(np.abs(_heights(self.plant) / heights - 1)) > _STALE_HEIGHT
         exact = self.check.change is not None and bench.feed_error < FEED_TOLERANCE
+        if best.hardware.beds and (moved or not _loses_under(best, coarse, _STALE_COST)):
+            best = self._with_beds(best, {})
+        self.solved = {}
         if best.trial.feasible:
             bench.move(best := self.descend(best))
-            best = self._whole_beds(best)
+            best = best if best.hardware.beds else self._whole_beds(best)
         self.pinched = self.pinched or self.plant.is_at_tallest()
-        if exact and best.trial is last[0].trial:
+        if exact and best.trial is refined.trial:
             bench.move(best)
             return best
         return self.polished(best)
+
+    def _has_fair_grid(self, coarse: Snapshot) -> bool:
+        """On the quick routes, the first grid can have far too few slices for its stages."""
+        self.bench.move(coarse)
+        return _needed_slices(self.plant) == self.process.grid(coarse.layout)

@@ -320,13 +320,6 @@ def rate_bed(bed: Bed, loads: BedLoads, limits: Limits, root: Root = find_root) 
         validity.append(Validity(chart, "F_LV", flux.flow_parameter, 0.01, 5))
     if "kister-gill" in (fill.methods.flooding, fill.methods.pressure_drop):
         validity.append(Validity("The pressure-drop chart", "F_LV", flux.flow_parameter, 0.005, 5))
-    if fill.methods.flooding == "kister-gill":
-        quantity, factor = "the packing factor (1/m)", fill.packing.packing_factor
-        validity.append(
-            Validity(
-                "Kister and Gill's flood point", quantity, factor, high=KISTER_GILL_MOST_FACTOR
-            )
-        )
     if fill.methods.pressure_drop:
         validity.append(
             Validity("The bed's pressure drop", "the fraction of flood", at_ratio, high=1)

@@ -7,7 +7,8 @@ from colopt.correlations.packing.flux import FOOT, WATER_DENSITY, Flux
 from colopt.correlations.smooth import GRAVITY, Value, exp, level_off, log, soft_max, sqrt
 
 INCH_PER_FOOT = 817.22  # Pa/m, of water
-#: 1/m. Kister and Gill's flood point is not for packings with a greater factor.
+#: 1/m. Kister and Gill's law ends here, at 2 inches of water a foot. Denser packings are taken to
+#: flood at that drop, which is on the safe side of Billet and Schultes's constants for them.
 KISTER_GILL_MOST_FACTOR = 197.0
 
 

@@ -131,7 +131,7 @@ def _best_methods(packing: Packing, job: str, service: BedService) -> tuple[str,
         return _best_transfer(packing, service)
     if job == "flooding":
         is_charted = (packing.packing_factor or 0.0) <= KISTER_GILL_MOST_FACTOR
-        return ("kister-gill",) * is_charted + ("billet-schultes", "tao", "leva")
+        return ("kister-gill",) * is_charted + ("billet-schultes", "kister-gill", "tao")
     if not packing.structured:
         return "billet-schultes", "kister-gill", "robbins", "prahl"
     return ("rocha-bravo-fair",) * packing.is_sheet + ("kister-gill", "billet-schultes")
