@@ -109,8 +109,9 @@ def search(text: str) -> list[str]:
     """The catalogue's names that `text` could mean, or else those that hold all its words."""
     words = text.lower().split()
     holding = [name for name in catalogue() if all(word in name.lower() for word in words)]
-    is_sized = any(map(str.isdigit, text))
-    return (_as_first_meant(_matches(text)) if is_sized else _matches(text)) or holding
+    if any(map(str.isdigit, text)):
+        return _as_first_meant(_matches(text)) or holding
+    return list(dict.fromkeys(_matches(text) + holding))
 
 
 def _matches(text: str) -> list[str]:

@@ -19,6 +19,7 @@ from colopt.flowsheets.settings import in_config_terms
 from colopt.flowsheets.solver import Square
 from colopt.models import freedom
 from colopt.models.process import Process
+from colopt.models.readout import start_faces
 from colopt.models.twins import built_shape, built_sizes, copy_state, make_plant
 from colopt.results.column import describe
 from colopt.results.result import Result
@@ -122,6 +123,7 @@ def _take(unit: Any, problem: Problem) -> None:
         counts = tuple((k, round(solved.sections.variable(k, "beds").value)) for k in fills)
         solved.hardware = replace(solved.hardware, beds=counts)
     copy_state(solved, hosted.plant)
+    start_faces(hosted.plant)  # a simulation has none to copy
     hosted.show_values()
     for feed in unit.feed_ports:
         feed.start()

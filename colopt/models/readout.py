@@ -118,13 +118,18 @@ def _recording_root(keep: Keep) -> Root:
     return root
 
 
-def _start_faces(plant: PackedPlant, k: int) -> None:
-    members = plant.column.members(k)
-    for j in sorted({members[0], members[-1]}):
-        keep = _recorder([plant.column.block.tray[j]])
-        for face in plant.held_faces(j):
-            fluids = replace(_slice_fluids(plant, [j], face), keep=keep)
-            plant.rate_face(plant.sections.present_bed(k), fluids, face, _recording_root(keep))
+def start_faces(plant: Plant) -> None:
+    """Give the ratings at the faces of any packing the values that the present state implies."""
+    if not isinstance(plant, PackedPlant):
+        return
+    for k in plant.process.fills:
+        members, bed = plant.column.members(k), plant.sections.present_bed(k)
+        for j in sorted({members[0], members[-1]}):
+            keep = _recorder([plant.column.block.tray[j]])
+            for face in plant.held_faces(j):
+                with np.errstate(all="ignore"):
+                    fluids = replace(_slice_fluids(plant, [j], face), keep=keep)
+                    plant.rate_face(bed, fluids, face, _recording_root(keep))
 
 
 def _start_slices(plant: PackedPlant, k: int, members: list[Any], settle: bool) -> None:
@@ -148,7 +153,7 @@ def start_ratings(plant: Plant, *, settle: bool = False) -> None:
         with np.errstate(all="ignore"):
             if isinstance(plant, PackedPlant) and k in plant.process.fills:
                 _start_slices(plant, k, members, settle)
-                _start_faces(plant, k)
             else:
                 tray = plant.sections.present_tray(k) if plant.sections else None
                 plant.rate(tray, replace(fluids_of(plant, k), keep=_recorder(members)))
+    start_faces(plant)

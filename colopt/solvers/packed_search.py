@@ -14,6 +14,7 @@ from colopt.models.packed_plant import PackedPlant
 from colopt.models.packed_process import PackedProcess
 from colopt.solvers.attempts import Distance
 from colopt.solvers.converge import FEED_TOLERANCE
+from colopt.solvers.optimise import Trial
 from colopt.solvers.regrid import regrid
 from colopt.solvers.search import Search
 from colopt.solvers.workbench import Snapshot, Workbench
@@ -166,10 +167,13 @@ class PackedSearch(Search):
         swapped = Layout(best.trays, tuple(places))
         return swapped if self.bench.allows(swapped) else None
 
-    def _with_beds(self, source: Snapshot, counts: dict[int, int]) -> Snapshot:
+    def _with_beds(
+        self, source: Snapshot, counts: dict[int, int], rival: Trial | None = None
+    ) -> Snapshot:
         """Solved with these numbers of beds, and with any others continuous."""
         self.bench.move(source, hardware=replace(source.hardware, beds=tuple(counts.items())))
-        self._report("Whole beds" if counts else "Freeing the beds", found := self.bench.solve())
+        found = self.bench.solve(rival=rival)
+        self._report("Whole beds" if counts else "Freeing the beds", found)
         return found
 
     def _whole_beds(self, best: Snapshot) -> Snapshot:
@@ -187,7 +191,7 @@ class PackedSearch(Search):
             if _loses_under(chosen, best, _NEGLIGIBLE_GAIN):
                 break
             for other in (whole | {k: count} for count in counts if count != whole[k]):
-                if (found := self._with_beds(best, other)).trial.beats(chosen.trial):
+                if (found := self._with_beds(best, other, chosen.trial)).trial.beats(chosen.trial):
                     chosen, whole = found, other
         return chosen
 
