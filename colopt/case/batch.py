@@ -8,22 +8,28 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 from colopt.case.cost import EnergyPrice
 from colopt.case.fields import (
     OPEN,
+    VOLUME,
     Measure,
     Setting,
     Table,
     Temperature,
     choice,
+    described,
     measure,
     number,
+    or_words,
+    plain,
     setting,
 )
 from colopt.case.specs import SHARES
 
 HYDRAULIC = "hydraulic"
 MOST_REFLUX = 1e6
-_read_amount = measure("amount", "mass", high=1e12)
+_read_amount = measure("amount", "mass", VOLUME, high=1e12)
 _read_time = measure("time", high=1e9)
 _read_share = measure("fraction", high=1 - 1e-9)
+_read_mole_fraction = measure("mole fraction", high=1 - 1e-9)
+_read_mass_fraction = measure("mass fraction", high=1 - 1e-9)
 _read_boilup = measure("molar flow", high=1e9)
 _read_heat = measure("duty", high=1e14)
 
@@ -34,21 +40,29 @@ def _read_reflux(raw: Any, info: ValidationInfo) -> Measure:
     return measure("fraction", high=MOST_REFLUX, closed=True)(raw, info)
 
 
-def _read_holdup(raw: Any, info: ValidationInfo) -> float | str:
+_read_held = measure("amount", "mass", VOLUME, high=1e12, closed=True)
+NOTHING = Measure(0.0)
+
+
+def _read_holdup(raw: Any, info: ValidationInfo) -> Measure | str:
     if isinstance(raw, str) and raw.strip()[:1].isalpha():
         return choice(HYDRAULIC, hydraulics=HYDRAULIC)(raw, info)
-    return number("amount", high=1e12, closed=True)(raw, info)
+    return _read_held(raw, info)
+
+
+described(_read_reflux, or_words(measure("fraction"), "total"))
+described(_read_holdup, or_words(_read_held, HYDRAULIC))
 
 
 def _plain(read: Any) -> PlainValidator:
-    return PlainValidator(lambda raw, info: read(raw, info).value)
+    return PlainValidator(plain(read))
 
 
 Time = Annotated[float, _plain(_read_time)]
 Price = Annotated[Measure, PlainValidator(measure("molar price", "mass price", closed=True))]
 #: One component's mole fraction.
 Mark = Annotated[
-    dict[str, Annotated[float, _plain(_read_share)]], Field(min_length=1, max_length=1)
+    dict[str, Annotated[float, _plain(_read_mole_fraction)]], Field(min_length=1, max_length=1)
 ]
 Shares = dict[str, Annotated[Setting, PlainValidator(setting(_read_share))]]
 
@@ -82,8 +96,12 @@ class Step(Table):
 class Wanted(Table):
     """What is asked of a cut, or of what stays in the still."""
 
-    mole_fraction: Shares = Field(default_factory=dict)
-    mass_fraction: Shares = Field(default_factory=dict)
+    mole_fraction: dict[str, Annotated[Setting, PlainValidator(setting(_read_mole_fraction))]] = (
+        Field(default_factory=dict)
+    )
+    mass_fraction: dict[str, Annotated[Setting, PlainValidator(setting(_read_mass_fraction))]] = (
+        Field(default_factory=dict)
+    )
     recovery: Shares = Field(default_factory=dict)
     amount: Annotated[Setting, PlainValidator(setting(_read_amount))] = OPEN
     price: Price | None = None
@@ -112,14 +130,16 @@ class Batch(Table):
     charge: Annotated[
         dict[
             str,
-            Annotated[Measure, PlainValidator(measure("amount", "mass", high=1e12, closed=True))],
+            Annotated[
+                Measure, PlainValidator(measure("amount", "mass", VOLUME, high=1e12, closed=True))
+            ],
         ],
         Field(min_length=1),
     ]
     boilup: Annotated[Setting, PlainValidator(setting(_read_boilup))] = OPEN
     duty: Annotated[Setting, PlainValidator(setting(_read_heat))] = OPEN
-    tray_holdup: Annotated[float | str, PlainValidator(_read_holdup)] = 0.0
-    drum_holdup: Annotated[float, PlainValidator(number("amount", high=1e12, closed=True))] = 0.0
+    tray_holdup: Annotated[Measure | str, PlainValidator(_read_holdup)] = NOTHING
+    drum_holdup: Annotated[Measure, PlainValidator(_read_held)] = NOTHING
     cuts: Annotated[tuple[Cut, ...], Field(min_length=1, max_length=50)]
     still: Wanted = Field(default_factory=Wanted)
     objective: Annotated[str, PlainValidator(choice("time", "product", "profit"))] | None = None

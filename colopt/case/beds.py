@@ -15,6 +15,7 @@ from colopt.case.fields import (
     choice,
     measure,
     number,
+    plain,
     setting,
     whole,
 )
@@ -108,12 +109,7 @@ class BedKeys(Table):
     distributor_space: Allowance | None = None
     distributor_loss: Annotated[float, Field(ge=0, le=1e4)] | None = None
     bed_defaults: Annotated[str, PlainValidator(choice("current", "release-1"))] = "current"
-    elements: (
-        Annotated[
-            int, PlainValidator(lambda raw, info: int(whole(1, MOST_ELEMENTS)(raw, info).value))
-        ]
-        | None
-    ) = None
+    elements: Annotated[int, PlainValidator(plain(whole(1, MOST_ELEMENTS), int))] | None = None
 
     @property
     def beds_as_release_1(self) -> bool:

@@ -13,11 +13,21 @@ from colopt.case.batch import Batch
 from colopt.case.column import Column, Draw, Feed, Heater
 from colopt.case.cost import Cost
 from colopt.case.errors import InputError, suggest
-from colopt.case.fields import MOST_COMPONENTS, MOST_TRAYS, Table, normal_key
+from colopt.case.fields import (
+    BY_VOLUME,
+    CONCENTRATION,
+    MOST_COMPONENTS,
+    MOST_TRAYS,
+    STANDARD_LIQUID_FLOW,
+    VOLUME_FLOW,
+    Measure,
+    Table,
+    normal_key,
+)
 from colopt.case.internals import Internals, Limits, Load
 from colopt.case.packing import Packing
 from colopt.case.scenarios import Scenario
-from colopt.case.specs import Spec, read_specs
+from colopt.case.specs import REBOILER_TEMPERATURE, Spec, read_specs
 from colopt.case.thermo import ComponentData, Thermo
 
 CASE_FORMAT_VERSION = 1
@@ -48,6 +58,13 @@ class Tables(Table):
     @property
     def products(self) -> list[str]:
         return ["distillate", *(draw.name for draw in self.draws), "bottoms"]
+
+    def is_vapor(self, spec: Spec) -> bool:
+        """Of the stream that a specification is about."""
+        if spec.product == "distillate":
+            return bool(self.column and self.column.condenser != "total")
+        drawn = any(draw.name == spec.product and draw.phase == "vapor" for draw in self.draws)
+        return drawn or spec.quantity == "boilup_flow"
 
     def component(self, name: str, field: str) -> str:
         """The entry of `components` that `name` stands for."""
@@ -96,6 +113,33 @@ def explain(error: ValidationError, root: str = "") -> InputError:
     )
 
 
+def _has_packing(tables: Tables) -> bool:
+    return isinstance(tables.internals, Internals) and tables.internals.has_packing
+
+
+def _settled(tables: Tables, spec: Spec) -> Spec:
+    """A specification whose meaning depends on the kind of column, in its plain form."""
+    field, basis = f"specs.{spec.path}", spec.setting.basis
+    if spec.quantity == REBOILER_TEMPERATURE:
+        if tables.column and tables.column.reboiler != "partial":
+            raise InputError(
+                f"{field}: only a partial reboiler has one temperature. Use bottoms.temperature."
+            )
+        return replace(spec, product="bottoms", quantity="temperature")
+    is_vapor = tables.is_vapor(spec)
+    if basis == BY_VOLUME and not is_vapor:
+        raise InputError(
+            f"{field}: this product is a liquid, whose volume fractions are not its mole "
+            "fractions. Give it by mole or by mass."
+        )
+    if is_vapor and basis in (VOLUME_FLOW, STANDARD_LIQUID_FLOW, CONCENTRATION):
+        raise InputError(
+            f"{field}: this is a vapour, and only a liquid's can be given by its volume. Give it "
+            'by mole, by mass or by standard volume, such as "500 Nm3/h" or "20 ppmv".'
+        )
+    return replace(spec, setting=replace(spec.setting, basis="")) if basis == BY_VOLUME else spec
+
+
 def _check_names(tables: Tables) -> Tables:
     """Refuse names that refer to nothing, and spell those of specifications as they
     were defined.
@@ -108,7 +152,13 @@ def _check_names(tables: Tables) -> Tables:
     for draw in tables.draws:
         if "." in draw.name or normal_key(draw.name) in ("", "condenser", "reboiler"):
             raise InputError(f"draws: '{draw.name}' cannot name a product. Choose a plain word.")
+        _settled(tables, Spec("flow", draw.flow, draw.name))
     thermo, column = tables.thermo, tables.column
+    if column and column.bottom_pressure and _has_packing(tables):
+        raise InputError(
+            "column.bottom_pressure: this spreads a drop over trays. For packing, give "
+            "internals.pressure_gradient."
+        )
     uses: dict[str, Iterable[str]] = {
         "properties": tables.properties,
         "thermo.henry": thermo.henry or (),
@@ -116,7 +166,7 @@ def _check_names(tables: Tables) -> Tables:
     }
     uses |= {f"thermo.pairs[{k}]": pair.components for k, pair in enumerate(thermo.pairs)}
     for k, feed in enumerate(tables.feeds):
-        uses[f"feeds[{k}]"] = feed.mole_fractions or feed.mass_fractions or feed.flows or ()
+        uses[f"feeds[{k}]"] = feed.analysis or feed.flows or ()
     if column is not None and tables.batch is None and 0 in (column.trays.low, column.trays.high):
         raise InputError(f"column.trays: 0 is not a whole number from 1 to {MOST_TRAYS}.")
     uses |= tables.batch.named_components() if tables.batch else {}
@@ -133,7 +183,7 @@ def _check_names(tables: Tables) -> Tables:
         field = f"specs.{spec.path}"
         product = spec.product and _find(spec.product, tables.products, field, "is not a product")
         component = spec.component and tables.component(spec.component, field)
-        specs.append(replace(spec, product=product, component=component))
+        specs.append(_settled(tables, replace(spec, product=product, component=component)))
         if specs[-1].path in (earlier.path for earlier in specs[:-1]):
             raise InputError(f"{field}: this is given twice. Keep one.")
     return tables.model_copy(update={"specs": tuple(specs)})
@@ -148,7 +198,7 @@ def _with_cuts(tables: Tables) -> Tables:
         assert feed.assay is not None
         stem = "cut" if len(assayed) == 1 else f"{feed.name or f'feed {k}'} cut"
         for n, cut in enumerate(feed.assay.cut_up(), start=1):
-            shares[name := f"{stem} {n}"] = cut.mass_fraction
+            shares[name := f"{stem} {n}"] = Measure(cut.mass_fraction)
             cuts[name] = ComponentData.model_construct(
                 boiling_point=cut.boiling_point, specific_gravity=cut.specific_gravity
             )
@@ -249,11 +299,48 @@ def validate(data: Mapping[str, Any], *, from_file: bool) -> Tables:
 
 
 class Case:
-    """A problem to solve, with the keys of a case file. A bare number is SI with mol.
+    """A problem to solve, with the keys of a case file.
 
-    >>> case = Case(components=["benzene", "toluene"], column={"pressure": "1 atm"})
-    >>> case.with_values({"column.trays": 20}).to_dict()["column"]
-    {'pressure': '1 atm', 'trays': 20}
+    A value fixes a quantity, {"min": ..., "max": ...} bounds it, and leaving it out lets a
+    design choose it. A value is text with its unit, or a bare number in SI with mol. The
+    manual's page on case files has every key, and `colopt new` writes one to start from.
+
+    Args:
+        title: A name for reports.
+        components: A list of names or CAS numbers.
+        properties: By component, data that replace the databank's or define a new one.
+        thermo: The `model`, and your own `pairs`. The default is chosen for the mixture.
+        feeds: A list. Each has a `flow` with `mole_fractions`, `mass_fractions` or
+            `volume_fractions`, or else `flows`; a `temperature` or a `vapor_fraction`; and
+            perhaps a `tray`.
+        draws: A list of side products, each with a `name`, `tray`, `phase` and `flow`.
+        heaters: A list of side exchangers, each with a `tray` and a `duty`.
+        column: Its `pressure`, `condenser`, `reboiler`, `trays` and `efficiency`.
+        internals: The `type` of trays or packing, and any sizes that you fix or bound. A list
+            of such tables is ranked.
+        packings: By name, packings of your own.
+        limits: On `flooding`, `turndown`, `height` and the like.
+        specs: What is asked, by path, such as `reflux_ratio` or
+            `distillate.mole_fraction.NAME`.
+        cost: The `basis`, `material`, `hours` and utilities' `prices`.
+        batch: The `charge`, the heat and the `cuts` of a batch.
+        scenarios: A list of other feeds and specifications that the same column must serve.
+        loads: A list of flows and properties, for `rate`.
+        format_version: 1.
+
+    Raises:
+        InputError: Names the first field that is wrong, the cause and the remedy.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> case.with_values({"column.trays": 20}).to_dict()["column"]
+        {'pressure': '1 atm', 'trays': 20}
     """
 
     def __init__(self, **keys: Any) -> None:

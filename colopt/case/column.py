@@ -6,8 +6,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
+from colopt.case.analysis import MassFractions, MoleFractions, VolumeFractions, check_sum
 from colopt.case.assay import Assay
 from colopt.case.fields import (
+    FLOWS,
     MOST_TRAYS,
     OPEN,
     Allowance,
@@ -20,8 +22,11 @@ from colopt.case.fields import (
     Table,
     Temperature,
     choice,
+    described,
     measure,
     number,
+    or_words,
+    plain,
     read_duty,
     read_pressure,
     setting,
@@ -40,7 +45,6 @@ EFFICIENCY_METHODS = (
     "duroudier",
     "kafarov",
 )
-_SUM_TOLERANCE = 1e-6
 
 
 def _read_place(raw: Any, info: ValidationInfo) -> Setting:
@@ -49,23 +53,22 @@ def _read_place(raw: Any, info: ValidationInfo) -> Setting:
     return setting(whole(1, MOST_TRAYS))(raw, info)
 
 
-Place = Annotated[Setting, PlainValidator(_read_place)]
-PartFlow = Annotated[
-    Measure, PlainValidator(measure("molar flow", "mass flow", high=1e9, closed=True))
+Place = Annotated[
+    Setting,
+    PlainValidator(
+        described(_read_place, or_words(setting(whole(1, MOST_TRAYS)), "top", "bottom"))
+    ),
 ]
-
-
-def check_sum(name: str, fractions: Mapping[str, float]) -> None:
-    total = sum(fractions.values())
-    if abs(total - 1) > _SUM_TOLERANCE:
-        raise ValueError(f"{name} add up to {total:.7g}, not 1. Correct them; none is rescaled")
+PartFlow = Annotated[Measure, PlainValidator(measure(*FLOWS, high=1e9, closed=True))]
 
 
 class Feed(Table):
     name: str | None = None
     flow: Flow = OPEN
-    mole_fractions: dict[str, Fraction] | None = None
-    mass_fractions: dict[str, Fraction] | None = None
+    mole_fractions: MoleFractions | None = None
+    mass_fractions: MassFractions | None = None
+    volume_fractions: VolumeFractions | None = None
+    normalize: bool = False
     flows: dict[str, PartFlow] | None = None
     temperature: Temperature | None = None
     vapor_fraction: Fraction | None = None
@@ -77,17 +80,25 @@ class Feed(Table):
 
     assay: Assay | None = None
 
+    @property
+    def analysis(self) -> dict[str, Measure] | None:
+        """Its table of fractions, on whichever basis."""
+        return self.mole_fractions or self.mass_fractions or self.volume_fractions
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        ways = ("mole_fractions", "mass_fractions", "flows", "assay")
+        ways = ("mole_fractions", "mass_fractions", "volume_fractions", "flows", "assay")
         given = [way for way in ways if getattr(self, way) is not None]
         if len(given) != 1:
             raise ValueError(
-                "give exactly one of mole_fractions, mass_fractions and flows, or an assay"
+                "give exactly one of mole_fractions, mass_fractions, volume_fractions and flows, "
+                "or an assay"
             )
+        if self.normalize and not given[0].endswith("fractions"):
+            raise ValueError(f"normalize is for fractions, and this feed has {given[0]}. Remove it")
         if self.flows is None:
             if self.assay is None:
-                check_sum(given[0], getattr(self, given[0]))
+                check_sum(given[0], getattr(self, given[0]), normalize=self.normalize)
         elif not self.flow.is_open:
             raise ValueError("flows already fix the total. Remove flow, or give fractions")
         elif not any(part.value for part in self.flows.values()):
@@ -108,7 +119,7 @@ class Heater(Table):
     """Heat added to a tray, or with a negative duty taken from it."""
 
     tray: Place
-    duty: Annotated[float, PlainValidator(lambda raw, info: read_duty(raw, info).value)]
+    duty: Annotated[float, PlainValidator(plain(read_duty))]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -159,26 +170,34 @@ def _read_efficiency(raw: Any, info: ValidationInfo) -> Efficiency:
     return Efficiency(None, table.default, table.sections, table.trays, components)
 
 
+_EFFICIENCY_SCHEMA = {
+    "anyOf": [or_words(number("fraction"), *EFFICIENCY_METHODS), {"type": "object"}]
+}
+
+
 class Column(Table):
     pressure: Annotated[Setting, PlainValidator(setting(read_pressure))]
     condenser: Annotated[str, PlainValidator(choice("total", "partial", "none"))] = "total"
     reboiler: Annotated[str, PlainValidator(choice("partial", "total", "none"))] = "partial"
     trays: Annotated[Setting, PlainValidator(setting(whole(0, MOST_TRAYS)))] = OPEN
-    efficiency: Annotated[Efficiency, PlainValidator(_read_efficiency)] | None = None
+    efficiency: (
+        Annotated[Efficiency, PlainValidator(described(_read_efficiency, _EFFICIENCY_SCHEMA))]
+        | None
+    ) = None
     keys: Annotated[tuple[str, ...], Field(min_length=1, max_length=2)] | None = None
     pressure_drop: (
         Annotated[float, PlainValidator(number("pressure difference", high=1e5, closed=True))]
         | None
     ) = None
+    bottom_pressure: Pressure | None = None
+    condenser_pressure: Pressure | None = None
     reflux_temperature: Temperature | None = None
     # The top space is as BioSTEAM takes it from Perry's Handbook. The others are conventions.
     top_space: Allowance = 1.25
     sump_height: Allowance | None = None
     feed_space: Allowance = 0.3
     manway_space: Allowance = 0.3
-    trays_per_manway: Annotated[
-        int, PlainValidator(lambda raw, info: int(whole(1, MOST_TRAYS)(raw, info).value))
-    ] = 10
+    trays_per_manway: Annotated[int, PlainValidator(plain(whole(1, MOST_TRAYS), int))] = 10
     sump_time: Duration = 300.0
 
     @model_validator(mode="after")
@@ -189,4 +208,39 @@ class Column(Table):
             raise ValueError("sump_height replaces the height that sump_time gives. Keep one")
         if self.pressure.low is None or self.pressure.high is None:
             raise ValueError("a pressure range needs both min and max")
+        self._check_end_pressures()
         return self
+
+    def _check_end_pressures(self) -> None:
+        top, bottom, condenser = self.pressure.value, self.bottom_pressure, self.condenser_pressure
+        if top is None:
+            if bottom or condenser:
+                raise ValueError(
+                    f"{'bottom' if bottom else 'condenser'}_pressure needs one pressure at the "
+                    "top, not a range. Fix the pressure, or remove this"
+                )
+            return
+        if bottom and self.pressure_drop is not None:
+            raise ValueError("bottom_pressure replaces pressure_drop. Keep one")
+        if bottom and bottom < top:
+            raise ValueError("bottom_pressure is below pressure, which is at the top. Raise it")
+        if condenser and self.condenser == "none":
+            raise ValueError("condenser_pressure needs a condenser. Remove it")
+        if condenser and condenser > top:
+            raise ValueError("condenser_pressure is above pressure, that of the top tray. Lower it")
+
+    @property
+    def gives_drop(self) -> bool:
+        return self.pressure_drop is not None or self.bottom_pressure is not None
+
+    def tray_drop(self, trays: int) -> float | None:
+        """The pressure drop of each of so many trays, if the case gives it."""
+        if self.bottom_pressure is None:
+            return self.pressure_drop
+        return (self.bottom_pressure - self.pressure.within(0, 0)[0]) / max(trays, 1)
+
+    @property
+    def condenser_drop(self) -> float:
+        """From the top tray to the condenser."""
+        own = self.condenser_pressure
+        return 0.0 if own is None else self.pressure.within(0, 0)[0] - own

@@ -25,6 +25,18 @@ EnergyPrice = Annotated[float, PlainValidator(number("energy price", high=1e-5, 
 Coefficient = Annotated[float, PlainValidator(number("heat transfer coefficient", high=1e6))]
 
 MATERIALS = ("carbon-steel", "stainless-steel", "nickel-alloy")
+#: The grades that the bases price, as people write them.
+_GRADES = {
+    **dict.fromkeys(("cs", "mildsteel"), "carbon-steel"),
+    **dict.fromkeys(("ss", "stainless"), "stainless-steel"),
+    **{
+        spelling: "stainless-steel"
+        for grade in ("304", "304l")
+        for name in ("", "ss", "stainless", "stainlesssteel", "aisi", "type")
+        for spelling in (name + grade, grade + name)
+    },
+    **dict.fromkeys(("monel", "monel400"), "nickel-alloy"),
+}
 #: These size the wall, and price the reflux drum and the pumps too.
 WEIGHT_BASES = ("towler", "seider")
 #: W/m2. The rule of thumb in Turton et al., which keeps a reboiler clear of film boiling.
@@ -99,7 +111,7 @@ class Cost(Table):
     hours: Annotated[float, PlainValidator(number("fraction", high=8784))] = 8000.0
     years: Annotated[float, PlainValidator(number("fraction", high=200))] = 3.0
     interest_rate: Fraction = 0.0
-    material: Annotated[str, PlainValidator(choice(*MATERIALS))] = "carbon-steel"
+    material: Annotated[str, PlainValidator(choice(*MATERIALS, **_GRADES))] = "carbon-steel"
     shell_material_factor: Positive | None = None
     tray_material_factor: Positive | None = None
     exchanger_material_factor: Positive | None = None

@@ -9,7 +9,20 @@ DOES_NOT_HOLD = "This result does not hold"
 
 
 class ColoptError(Exception):
-    """Base of every error whose message is meant for the user."""
+    """The base of every error whose message is meant for the user.
+
+    Attributes:
+        status: That of a result which ended so.
+        warnings: What had been noted of the case when it stopped.
+
+    Example:
+        >>> import colopt
+        >>> try:
+        ...     colopt.Case(column={"pressure": "1 kg"})
+        ... except colopt.ColoptError as error:
+        ...     print(error.status)
+        invalid
+    """
 
     status = "failed"
     #: What had been noted of the case when it stopped, and may be the reason.
@@ -27,19 +40,43 @@ def keeping_warnings(warnings: Sequence[str]) -> Iterator[None]:
 
 
 class InputError(ColoptError, ValueError):
-    """The input is wrong. The message names the field, the cause and the remedy."""
+    """The input is wrong. The message names the field, the cause and the remedy.
+
+    Example:
+        >>> import colopt
+        >>> colopt.Case(column={})
+        Traceback (most recent call last):
+        colopt.case.errors.InputError: column.pressure: this is missing. Add it.
+    """
 
     status = "invalid"
 
 
 class InfeasibleError(ColoptError):
-    """The input is well formed, but no such column exists."""
+    """The input is well formed, but no such column exists. The message says why.
+
+    Example:
+        >>> import colopt
+        >>> try:
+        ...     colopt.classical.kremser_stages(0.5, 0.01, 0.001)
+        ... except colopt.InfeasibleError as error:
+        ...     print(error)
+        outlet: at a factor of 0.5, no number of stages gets past 0.005.
+    """
 
     status = "infeasible"
 
 
 class SolverError(ColoptError):
-    """No answer was found, and none was shown to be impossible."""
+    """No answer was found, and none was shown to be impossible.
+
+    Example:
+        >>> import colopt
+        >>> failed = colopt.Result({"status": "failed", "message": "IPOPT did not converge."})
+        >>> failed.trays
+        Traceback (most recent call last):
+        colopt.case.errors.SolverError: IPOPT did not converge.
+    """
 
     status = "failed"
 
@@ -51,3 +88,13 @@ def suggest(word: str, choices: Iterable[str], *, list_all: bool = True) -> str:
     if near:
         return f"Did you mean {' or '.join(repr(choice) for choice in near)}?"
     return f"Choose from: {', '.join(by_lower.values())}." if list_all else ""
+
+
+def listing(names: Iterable[str], most: int = 4) -> str:
+    """A list that keeps a message to a line or two.
+
+    >>> listing("abcdef", 2)
+    'a, b and 4 more'
+    """
+    shown, rest = (names := list(names))[:most], len(names) - most
+    return ", ".join(names) if rest <= 1 else f"{', '.join(shown)} and {rest} more"

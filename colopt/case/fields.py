@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
 
@@ -15,6 +15,27 @@ MOST_TRAYS = 500
 MOST_COMPONENTS = 50
 
 Reader = Callable[[Any, ValidationInfo], Any]
+ReaderType = TypeVar("ReaderType", bound=Callable[..., Any])
+
+#: The kinds of quantity whose values mean something only once the fluid or the column is known.
+VOLUME_FLOW, STANDARD_LIQUID_FLOW, VOLUME = "volume flow", "standard liquid flow", "volume"
+BY_VOLUME, CONCENTRATION, OF_MINIMUM = "volume fraction", "concentration", "multiple of the minimum"
+_BASES = (VOLUME_FLOW, STANDARD_LIQUID_FLOW, VOLUME, BY_VOLUME, CONCENTRATION, OF_MINIMUM)
+
+
+def described(read: ReaderType, schema: dict[str, Any]) -> ReaderType:
+    """The reader, with the JSON Schema of what it takes from a file."""
+    vars(read)["schema"] = schema
+    return read
+
+
+def schema_of(read: Reader) -> dict[str, Any]:
+    return vars(read).get("schema", {})
+
+
+def or_words(read: Reader, *words: str) -> dict[str, Any]:
+    """The schema of what `read` takes, or one of these words."""
+    return {"anyOf": [schema_of(read), {"enum": list(words)}]}
 
 
 @dataclass(frozen=True)
@@ -24,6 +45,8 @@ class Setting:
     low: float | None = None
     high: float | None = None
     by_mass: bool = False
+    #: One of the kinds above, if it is of one.
+    basis: str = ""
 
     @property
     def value(self) -> float | None:
@@ -48,10 +71,11 @@ OPEN = Setting()
 
 @dataclass(frozen=True)
 class Measure:
-    """A value that may be given per mole or by mass."""
+    """A value that may be given per mole, by mass, or on another `basis`."""
 
     value: float
     by_mass: bool = False
+    basis: str = ""
 
 
 def normal_key(key: object) -> str:
@@ -75,17 +99,30 @@ def measure(
         if value < low or (value == low and not closed):
             least = "at least" if closed else "above"
             raise ValueError(f"{raw} is too low. It must be {least} {low:g}{unit}")
-        if value > high:
-            hint = f', or written as "{raw} %"' if kind == "fraction" and high <= 2 else ""
+        if value > high and kind != CONCENTRATION:
+            hint = f', or written as "{raw} %"' if kind.endswith("fraction") and high <= 2 else ""
             raise ValueError(f"{raw} is too high. It must be at most {high:g}{unit}{hint}")
-        return Measure(value, kind != kinds[0])
+        if kind in _BASES:
+            return Measure(value, basis=kind)
+        return Measure(value, kind != kinds[0] and not kind.endswith("fraction"))
 
-    return read
+    return described(read, _quantity_schema(kinds))
+
+
+def _quantity_schema(kinds: tuple[str, ...]) -> dict[str, Any]:
+    examples = [KINDS[kind].example for kind in kinds]
+    text = {"type": "string", "pattern": r"^\s*[-+.,0-9¼½¾\u2212]", "examples": examples}
+    bare = {"const": 0} if KINDS[kinds[0]].unit else {"type": "number"}
+    return {"anyOf": [text, bare], "description": " or ".join(kinds).capitalize()}
+
+
+def plain(read: Callable[[Any, ValidationInfo], Measure], kind: type = float) -> Reader:
+    """A reader of the bare number."""
+    return described(lambda raw, info: kind(read(raw, info).value), schema_of(read))
 
 
 def number(*kinds: str, **bounds: Any) -> Reader:
-    read = measure(*kinds, **bounds)
-    return lambda raw, info: read(raw, info).value
+    return plain(measure(*kinds, **bounds))
 
 
 def whole(low: int, high: int) -> Callable[[Any, ValidationInfo], Measure]:
@@ -95,7 +132,7 @@ def whole(low: int, high: int) -> Callable[[Any, ValidationInfo], Measure]:
             raise ValueError(f"{raw} is not a whole number from {low} to {high}")
         return Measure(value)
 
-    return read
+    return described(read, {"type": "integer", "minimum": low, "maximum": high})
 
 
 def setting(read: Callable[[Any, ValidationInfo], Measure]) -> Reader:
@@ -104,22 +141,24 @@ def setting(read: Callable[[Any, ValidationInfo], Measure]) -> Reader:
     def read_setting(raw: Any, info: ValidationInfo) -> Setting:
         if not isinstance(raw, Mapping):
             given = read(raw, info)
-            return Setting(given.value, given.value, given.by_mass)
+            return Setting(given.value, given.value, given.by_mass, given.basis)
         ends = {normal_key(key): value for key, value in raw.items()}
         if not ends:  # {} leaves out one entry of a list
             return OPEN
         if ends.keys() - {"min", "max"}:
             raise ValueError("a range is written { min = ..., max = ... }, with one or both")
         read_ends = {key: read(value, info) for key, value in ends.items()}
-        bases = {end.by_mass for end in read_ends.values()}
+        bases = {(end.by_mass, end.basis) for end in read_ends.values()}
         if len(bases) > 1:
-            raise ValueError("min and max must both be by mass or both be molar")
+            raise ValueError("min and max must be on one basis, such as both by mass or both molar")
         low, high = (read_ends[key].value if key in ends else None for key in ("min", "max"))
         if low is not None and high is not None and low > high:
             raise ValueError(f"min ({ends['min']}) is above max ({ends['max']}). Swap them")
-        return Setting(low, high, bases.pop())
+        return Setting(low, high, *bases.pop())
 
-    return read_setting
+    ends = dict.fromkeys(("min", "max"), schema_of(read))
+    span = {"type": "object", "properties": ends, "additionalProperties": False}
+    return described(read_setting, {"anyOf": [schema_of(read), span]})
 
 
 def by_section(read: Reader) -> Reader:
@@ -131,7 +170,8 @@ def by_section(read: Reader) -> Reader:
             raise ValueError("the list is empty. Give one entry for each section, from the top")
         return tuple(read(entry, info) for entry in entries)
 
-    return read_all
+    each = {"anyOf": [schema_of(read), {"type": "object", "maxProperties": 0}]}
+    return described(read_all, {"anyOf": [each, {"type": "array", "items": each, "minItems": 1}]})
 
 
 def choice(*names: str, **aliases: str) -> Reader:
@@ -145,7 +185,7 @@ def choice(*names: str, **aliases: str) -> Reader:
             raise ValueError(f"{raw!r} is not known here. {suggest(str(raw), names)}")
         return known[squeeze(raw)]
 
-    return read
+    return described(read, {"enum": list(names)})
 
 
 class Table(BaseModel):
@@ -174,14 +214,15 @@ class Table(BaseModel):
 
 read_pressure = measure("pressure", low=1.0, high=1e8, closed=True)
 read_temperature = measure("temperature", low=4.0, high=1500.0)
-read_flow = measure("molar flow", "mass flow", high=1e9)
+FLOWS = ("molar flow", "mass flow", VOLUME_FLOW, STANDARD_LIQUID_FLOW)
+read_flow = measure(*FLOWS, high=1e9)
 read_duty = measure("duty", low=-1e14, high=1e14)
 
 Length = Annotated[float, PlainValidator(number("length", high=1e3))]
 Allowance = Annotated[float, PlainValidator(number("length", high=1e2, closed=True))]
 Duration = Annotated[float, PlainValidator(number("time", high=86400))]
-Temperature = Annotated[float, PlainValidator(lambda raw, info: read_temperature(raw, info).value)]
-Pressure = Annotated[float, PlainValidator(lambda raw, info: read_pressure(raw, info).value)]
+Temperature = Annotated[float, PlainValidator(plain(read_temperature))]
+Pressure = Annotated[float, PlainValidator(plain(read_pressure))]
 Fraction = Annotated[float, PlainValidator(number("fraction", high=1.0, closed=True))]
 Share = Annotated[float, PlainValidator(number("fraction", high=1.0))]
 Positive = Annotated[float, PlainValidator(number("fraction", high=1e12))]

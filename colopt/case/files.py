@@ -4,6 +4,8 @@ import codecs
 import os
 import re
 import secrets
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from colopt.case.errors import InputError
@@ -73,7 +75,15 @@ def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
         if target.exists() and not target.is_file():  # a pipe or device must not be replaced
             target.write_bytes(content)
             return
+        if (
+            target.exists()
+        ):  # never open to more readers than the old file, even while it is written
+            draft.touch(0o600)
+            with suppress(OSError, AttributeError):  # only some users and systems can set a group
+                os.chown(draft, -1, target.stat().st_gid)
         draft.write_bytes(content)
+        if target.exists():
+            shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
         raise InputError(

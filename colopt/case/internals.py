@@ -1,13 +1,16 @@
 """The `[internals]`, `[limits]` and `[[loads]]` tables."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator, ValidationInfo, model_validator
 
 from colopt.case.beds import BED_METHODS, BedKeys
 from colopt.case.fields import (
     MOST_TRAYS,
     OPEN,
+    STANDARD_LIQUID_FLOW,
+    VOLUME_FLOW,
     Allowance,
     Density,
     Diffusivity,
@@ -17,13 +20,19 @@ from colopt.case.fields import (
     Share,
     Table,
     Viscosity,
+    bare_is_si,
     by_section,
     choice,
+    described,
     measure,
+    normal_key,
     number,
+    plain,
+    schema_of,
     setting,
     whole,
 )
+from colopt.case.units import quantity_of, to_si
 
 #: The methods that rate each type of tray; the first is the default.
 TRAY_METHODS = {
@@ -248,16 +257,37 @@ class Limits(Table):
         return self.flooding or 0.7
 
 
-MassFlow = Annotated[float, PlainValidator(number("mass flow", low=1e-12, high=1e7))]
+_LOAD_FLOWS = ("mass flow", VOLUME_FLOW, STANDARD_LIQUID_FLOW, "molar flow")
+MassFlow = Annotated[
+    float,
+    PlainValidator(
+        described(number("mass flow", low=1e-12, high=1e7), schema_of(measure(*_LOAD_FLOWS)))
+    ),
+]
+MolarMass = Annotated[float, PlainValidator(number("molar mass", low=1e-3, high=10))]
+
+
+def _by_mass(load: Mapping[str, Any], phase: str, info: ValidationInfo) -> Any:
+    """A phase's flow in kg/s if it is given otherwise. Any fault is left for its field to name."""
+    raw = load.get(f"{phase}_flow")
+    given = quantity_of(raw, _LOAD_FLOWS)
+    if given is None or given.kind not in _LOAD_FLOWS[1:]:
+        return raw
+    key, kind = ("molar_mass", "molar mass") if given.kind == "molar flow" else ("density",) * 2
+    if load.get(f"{phase}_{key}") is None:
+        raise ValueError(f".{phase}_flow: {raw} needs {phase}_{key}. Add it, or give a mass flow")
+    try:
+        each = to_si(load[f"{phase}_{key}"], (kind,), bare_is_si=bare_is_si(info))[0]
+    except ValueError as error:
+        raise ValueError(f".{phase}_{key}: {error}") from None
+    return f"{given.si * each!r} kg/s"
 
 
 class Load(Table):
     """The flows and properties on one tray, or at one level of a bed."""
 
     name: str | None = None
-    section: (
-        Annotated[int, PlainValidator(lambda raw, info: int(whole(0, 99)(raw, info).value))] | None
-    ) = None
+    section: Annotated[int, PlainValidator(plain(whole(0, 99), int))] | None = None
     liquid_flow: MassFlow
     vapor_flow: MassFlow
     liquid_density: Density
@@ -268,6 +298,17 @@ class Load(Table):
     liquid_diffusivity: Diffusivity | None = None
     vapor_diffusivity: Diffusivity | None = None
     stripping_factor: Positive | None = None
+    liquid_molar_mass: MolarMass | None = None
+    vapor_molar_mass: MolarMass | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_flows(cls, raw: Any, info: ValidationInfo) -> Any:
+        if not isinstance(raw, Mapping):
+            return raw
+        load = {normal_key(key): entry for key, entry in raw.items()}
+        flows = {f"{phase}_flow": _by_mass(load, phase, info) for phase in ("liquid", "vapor")}
+        return {key: flows.get(normal_key(key), entry) for key, entry in raw.items()}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

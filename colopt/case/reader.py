@@ -26,10 +26,12 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not valid TOML: {error}. {remedy}") from None
 
 
-def read_loads(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
+def read_loads(
+    path: str | os.PathLike[str], notes: list[str] | None = None
+) -> list[dict[str, Any]]:
     """The `[[loads]]` of a TOML file, or the rows of a CSV file or workbook."""
     if Path(path).suffix.lower() != ".toml":
-        return read_rows(Path(path), LOADS)
+        return read_rows(Path(path), LOADS, notes)
     loads = lookup(_parse(Path(path)), "loads")
     if not loads:
         raise InputError(f"{path}: has no [[loads]] tables. Add one for each tray to rate.")
@@ -55,5 +57,22 @@ def read_case(path: str | os.PathLike[str], changes: Mapping[str, Any]) -> Case:
 
 
 def load(path: str | os.PathLike[str]) -> Case:
-    """Read a TOML case file. Tables that it names are read too, from beside it."""
+    """Read a TOML case file. Tables that it names are read too, from beside it.
+
+    Args:
+        path: The file. Each dimensional value in it carries its unit.
+
+    Returns:
+        A `Case`.
+
+    Raises:
+        InputError: If the file cannot be read, or is no case.
+
+    Example:
+        >>> import colopt, pathlib, tempfile
+        >>> path = pathlib.Path(tempfile.mkdtemp(), "case.toml")
+        >>> _ = path.write_text('components = ["ethanol", "water"]')
+        >>> colopt.load(path)
+        Case(components=['ethanol', 'water'])
+    """
     return read_case(path, {})

@@ -16,10 +16,12 @@ from colopt.case.errors import InputError, suggest
 from colopt.case.fields import Table, normal_key
 from colopt.case.files import decode, read_bytes
 from colopt.case.internals import Load
+from colopt.case.stage_tables import ASPEN, DWSIM, aligned_cells, trays_of
 from colopt.case.thermo import EquilibriumPoint
 from colopt.case.units import parse_number
 
 _HEADER = re.compile(r"\s*([^(\[,/]*?)\s*(?:[(\[](.*)[)\]]|[,/](.*))?\s*", re.S)
+_HEADER_NAME = re.compile(r"[(\[,/]")
 _BLANKS = frozenset({"", "-", "n/a", "na", "#n/a", "null", "none", "nan"})
 _MOST_ROWS = 100_000
 
@@ -38,7 +40,7 @@ class Layout:
             return None, ""
         name = normal_key(parts[1]).replace("gas", "vapor")
         name = re.sub(r"_(mass_)?(flow_?rate|flow|rate)$", "_flow", name)
-        name = self.aliases.get(name, name)
+        name = self.aliases.get(name) or _BY_VOLUME.get(name, name)
         unit = (parts[2] or parts[3] or "").strip()
         return name if name in self.row.model_fields else None, "" if unit == "-" else unit
 
@@ -47,7 +49,14 @@ class Layout:
         return [name for name, field in self.row.model_fields.items() if field.is_required()]
 
 
-LOADS = Layout(Load, {"tray": "name", "stage": "name", "case": "name", "sigma": "surface_tension"})
+_LABELS = dict.fromkeys(("tray", "stage", "case"), "name")
+LOADS = Layout(Load, _LABELS | {"sigma": "surface_tension"} | ASPEN | DWSIM)
+#: Headings that serve only where no column has the flow by mass.
+_BY_VOLUME = {
+    f"{phase}_{words}_flow": f"{phase}_flow"
+    for phase in ("liquid", "vapor")
+    for words in ("volume", "volumetric", "vol")
+}
 EQUILIBRIUM = Layout(EquilibriumPoint, {"t": "temperature", "p": "pressure", "x1": "x", "y1": "y"})
 
 
@@ -80,6 +89,7 @@ def _grids(path: Path) -> Iterator[tuple[list[list[Any]], str | None]]:
             yield list(reader), delimiter
         except csv.Error:
             continue
+    yield aligned_cells(text), " "
 
 
 def _decimal_mark(cells: list[str], delimiter: str | None) -> str | None:
@@ -121,16 +131,38 @@ def _find_header(path: Path, layout: Layout) -> tuple[list[list[Any]], int, str 
     )
 
 
-def read_rows(path: Path, layout: Layout) -> list[dict[str, Any]]:
-    """Checked rows as a case file would hold them. Columns of other names are passed over."""
-    grid, header, delimiter = _find_header(path, layout)
+def _columns(path: Path, headings: list[Any], layout: Layout) -> dict[str, tuple[int, str]]:
+    """By field, its column and the unit in its heading."""
     columns: dict[str, tuple[int, str]] = {}
-    for k, heading in enumerate(grid[header]):
-        name, unit = layout.field(heading)
-        if name in columns and name != "name":
+    is_spare = [bool(re.search(r"(?i)\bvol|_vol", str(heading))) for heading in headings]
+    for k in sorted(range(len(headings)), key=is_spare.__getitem__):
+        name, unit = layout.field(headings[k])
+        if name in columns and name != "name" and is_spare[k] == is_spare[columns[name][0]]:
             raise InputError(f"{path}: two columns hold {name}. Keep one.")
         if name:
             columns.setdefault(name, (k, unit))
+    return columns
+
+
+def _check_row(row: dict[str, Any], layout: Layout, where: str) -> None:
+    if row.get("name", "").lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
+        raise InputError(f"{where}: this looks like a row of totals. Remove it, or rename it.")
+    try:
+        layout.row.model_validate(row, context={"from_file": True})
+    except ValidationError as error:
+        message = str(explain(error, where + ", ")).replace(", .", ", ").replace(", :", ":")
+        raise InputError(
+            message.replace("Write it in quotes with one", "Put one in the header or the cell")
+        ) from None
+
+
+def read_rows(path: Path, layout: Layout, notes: list[str] | None = None) -> list[dict[str, Any]]:
+    """Checked rows as a case file would hold them. Columns of other names are passed over.
+
+    So are a simulator's condenser and reboiler, which adds a line to `notes`.
+    """
+    grid, header, delimiter = _find_header(path, layout)
+    columns = _columns(path, grid[header], layout)
     width = len(grid[header])
     lines = [
         (number, cells + [None] * (width - len(cells)))
@@ -164,16 +196,15 @@ def read_rows(path: Path, layout: Layout) -> list[dict[str, Any]]:
                 )
             except ValueError as error:
                 raise InputError(f"{where}, {name}: {error}.") from None
-        if row.get("name", "").lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
-            raise InputError(f"{where}: this looks like a row of totals. Remove it, or rename it.")
-        try:
-            layout.row.model_validate(row, context={"from_file": True})
-        except ValidationError as error:
-            message = str(explain(error, where + ", ")).replace(", .", ", ").replace(", :", ":")
-            raise InputError(
-                message.replace("Write it in quotes with one", "Put one in the header or the cell")
-            ) from None
         rows.append(row)
-    if not rows:
+    kept = trays_of(rows, {normal_key(_HEADER_NAME.split(str(cell))[0]) for cell in grid[header]})
+    if kept is not None and len(kept) < len(rows) and notes is not None:
+        ends = {0: "the first row, as the condenser", len(rows) - 1: "the last, as the reboiler"}
+        left_out = ", and ".join(text for n, text in ends.items() if n not in kept)
+        notes.append(f"{path.name}: left out {left_out}.")
+    kept = dict(enumerate(rows)) if kept is None else kept
+    for n, row in kept.items():
+        _check_row(row, layout, f"{path}, row {lines[n][0]}")
+    if not kept:
         raise InputError(f"{path}: has a header but no rows. Add at least one.")
-    return rows
+    return list(kept.values())

@@ -2,14 +2,15 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from numbers import Real
-from typing import Any
+
+from colopt.case.spellings import STANDARD_LIQUID, Unit, refuse_ambiguous, unit_of
 
 ZERO_CELSIUS = 273.15
 ATMOSPHERE = 101325.0
-_FAR = 2.0**30  # so far from zero that a scale's offset costs its factor no digits
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ KINDS = {
     "mass": Kind("kg", "4 t"),
     "molar flow": Kind("mol/s", "100 kmol/h"),
     "mass flow": Kind("kg/s", "13000 kg/h"),
+    "volume flow": Kind("m**3/s", "15 m3/h"),
+    "standard liquid flow": Kind("m**3/s", "5000 bbl/d"),
+    "volume": Kind("m**3", "500 L"),
     "duty": Kind("W", "1.5 MW"),
     "density": Kind("kg/m**3", "950 kg/m3"),
     "molar density": Kind("mol/m**3", "55 kmol/m3"),
@@ -56,161 +60,119 @@ KINDS = {
     "velocity": Kind("m/s", "2 m3/m2/h"),
     "transfer coefficient": Kind("mol/m**3/s", "0.04 kmol/m3/s"),
     "fraction": Kind("", "0.98"),
+    "mole fraction": Kind("", "98 mol%"),
+    "mass fraction": Kind("", "98 wt%"),
+    "volume fraction": Kind("", "98 vol%"),
+    "concentration": Kind("kg/m**3", "10 mg/L"),
+    "multiple of the minimum": Kind("", "1.3 Rmin"),
 }
 
-# Letter case is forgiven. Where it matters in SI (MPa or mPa), the quantity decides.
-_SPELLINGS = {
-    name.lower(): name
-    for name in [
-        "m",
-        "mm",
-        "cm",
-        "ft",
-        "in",
-        "inch",
-        "s",
-        "min",
-        "h",
-        "hr",
-        "d",
-        "day",
-        "kg",
-        "g",
-        "t",
-        "lb",
-        "mol",
-        "kmol",
-        "mmol",
-        "lbmol",
-        "Pa",
-        "kPa",
-        "MPa",
-        "bar",
-        "mbar",
-        "atm",
-        "psi",
-        "torr",
-        "mmHg",
-        "K",
-        "W",
-        "kW",
-        "MW",
-        "J",
-        "kJ",
-        "MJ",
-        "GJ",
-        "kWh",
-        "MWh",
-        "cal",
-        "kcal",
-        "Gcal",
-        "Btu",
-        "MMBtu",
-        "cP",
-        "N",
-        "mN",
-        "dyn",
-        "USD",
-        "ppm",
-        "ppb",
-        "percent",
-        "Nm3",
-        "gpm",
-        "L",
-    ]
-} | {
-    **dict.fromkeys(("c", "degc", "celsius"), "degC"),
-    **dict.fromkeys(("f", "degf", "fahrenheit"), "degF"),
-    **dict.fromkeys(("kmole", "kgmol", "kgmole"), "kmol"),
-    **dict.fromkeys(("lbs", "lbm"), "lb"),
-    "r": "degR",
-    "degr": "degR",
-    "degk": "K",
-    "bara": "bar",
-    "psia": "psi",
-    "kpaa": "kPa",
-    "lbmole": "lbmol",
-    "inh2o": "inWater",
-    "mmh2o": "mmWater",
-    "sec": "s",
-    "hours": "h",
-    "te": "t",
+_ZEROS = dict.fromkeys(("c", "degc", "celsius", "degree_celsius", "degreec"), ZERO_CELSIUS)
+_ZEROS |= dict.fromkeys(("f", "degf", "fahrenheit", "degree_fahrenheit", "degreef"), 459.67 / 1.8)
+_PRESSURE_SUFFIX = re.compile(r"(bar|mbar|psi|k?pa|mpa|atm|kgf/cm2)[\s_(]*(g|gauge|a|abs)\)?", re.I)
+_RATIO = r"(?:(\d+)[ -])?(\d+)/(\d+)"
+_NUMBER_THEN_UNIT = re.compile(
+    r"((?:\d+[ -])?\d+/\d+|[-+]?[\d.,](?:[\d.,]|[ ']\d{3})*(?:[eE][-+]?\d+)?)\s*(.*)", re.S
+)
+_WORD = re.compile(r"([A-Za-z_]+(?:2O)?)(?:\^?(-?[1-4]))?", re.I)
+_PARTS = {"percent": 1e-2, "pct": 1e-2, "ppm": 1e-6, "ppb": 1e-9}
+#: How a basis is written before or after "%", "ppm" and "ppb".
+_BASES = {
+    "mole fraction": ("mol", "mole", "molar", "molmol"),
+    "mass fraction": ("w", "wt", "weight", "mass", "ww"),
+    "volume fraction": ("v", "vol", "volume", "vv", "lv"),
 }
-_PRESSURE_SUFFIX = re.compile(r"(bar|mbar|psi|k?pa|mpa|atm)[\s_(]*(g|gauge|a|abs)\)?", re.I)
-_NUMBER_THEN_UNIT = re.compile(r"([-+]?[\d.,](?:[\d.,]|[ ']\d{3})*(?:[eE][-+]?\d+)?)\s*(.*)", re.S)
-_TOKEN = r"[A-Za-z_]+(?:2O|\^?-?[1-4])?"
-_UNIT = re.compile(rf"(?:1/)?\(?{_TOKEN}\)?(?:\s*[ */.]\s*\(?{_TOKEN}\)?)*", re.I)
+#: Of like over like.
+_RATIO_BASES = {"mole fraction": "amount", "mass fraction": "mass"}
+_OF_MINIMUM = re.compile(r"(x|\*|times)?\s*(the\s+)?(r_?)?min(imum)?", re.I)
 _SYMBOLS = str.maketrans(
     {"°": "deg", "º": "deg", "℃": "degC", "℉": "degF", "²": "2", "³": "3", "·": "*", "$": "USD"}
     | {"%": "percent", "\N{MINUS SIGN}": "-", "\N{MICRO SIGN}": "u", "μ": "u"}
+    | {"¼": " 1/4", "½": " 1/2", "¾": " 3/4", "\N{MULTIPLICATION SIGN}": "x", "⁻": "-", "¹": "1"}
     | dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}", " ")
 )
 
 
-@cache
-def _registry() -> Any:
-    import pint
+def _product(text: str, kind: str) -> Unit | None:
+    """Of words, each with its power. People mean W/(m2 K) by W/m2 K, so all after a / divides."""
+    found, divides, place = Unit(1.0), False, 0
+    text = text.replace("**", "^").removeprefix("1")
+    while place < len(text):
+        if text[place] in " */.-()[]":
+            divides, place = divides or text[place] == "/", place + 1
+            continue
+        if not (word := _WORD.match(text, place)):
+            return None
+        for written in (word[0], word[1]):
+            refuse_ambiguous(written, kind)
+        whole = word[2] == "3" and unit_of(f"{word[1]}3", kind)  # Nm3 is no cube of Nm
+        if not (unit := whole or unit_of(word[1], kind)):
+            return None
+        power = 1 if whole else int(word[2] or 1)
+        found, place = found * unit ** (-power if divides else power), word.end()
+    return found if any(map(str.isalpha, text)) else None
 
-    registry: Any = pint.UnitRegistry()
-    for definition in (
-        "USD = [money]",
-        "lbmol = 453.59237 * mol",
-        "MMBtu = 1e6 * Btu",
-        "ppb = 1e-9",
-        "mmWater = 9.80665 * Pa",
-        "inWater = 25.4 * mmWater",
-        "gpm = gallon / minute",
-        "Nm3 = 101325 / 8.314462618 / 273.15 * mol",
-    ):
-        registry.define(definition)
-    return registry
+
+def _fraction_factor(unit: str, kind: str) -> float | None:
+    """A plain % or ppm serves any kind of fraction, and one that names a basis only that kind."""
+    letters = re.sub(r"[\s.()/_-]|\bby\b", "", unit.lower())
+    for name, factor in _PARTS.items():
+        basis = letters.removeprefix(name).removesuffix(name)
+        if name in letters and basis in ("", *_BASES.get(kind, ())):
+            return factor
+    if kind in _RATIO_BASES and unit.count("/") == 1:
+        above, below = (conversion(side, _RATIO_BASES[kind]) for side in unit.split("/"))
+        return above and below and above[0] / below[0]
+    return None
 
 
 def _standard_spelling(unit: str, kind: str) -> str:
-    def spell(match: re.Match[str]) -> str:
-        token = match.group()
-        if token.lower() == "mpa" and kind == "viscosity":
-            return "mPa"
-        if token == "mW" and kind == "conductivity":
-            return token
-        if token.lower() in _SPELLINGS:
-            return _SPELLINGS[token.lower()]
-        name, power = re.fullmatch(r"(.*?)\^?(-?[1-4])?", token).groups()  # type: ignore[union-attr]
-        return _SPELLINGS.get(name.lower(), name) + (f"**{power}" if power else "")
-
-    unit = re.sub(r"(?i)\bdeg(?:rees?)?\s+", "deg", unit).replace(".", "*")
+    unit = re.sub(r"(?i)\bdeg(?:rees?)?\s+", "deg", unit)
     unit = re.sub(r"(?i)\b(m?pa)s\b", r"\1*s", unit)
-    if re.fullmatch(r"[^/()]+/[^/()]+", unit):  # people mean W/(m2 K) by W/m2 K
-        unit = "{}/({})".format(*unit.split("/"))
-    return re.sub(_TOKEN, spell, unit, flags=re.I)
+    unit = re.sub(r"(?i)\b(kg|lb|g)[ -](mole?)\b", r"\1\2", unit) if "molar m" not in kind else unit
+    unit = re.sub(r"(?i)\b(mm|in)[ -](hg|h2o|water|wc)\b", r"\1\2", unit)
+    unit = re.sub(r"(?i)\s+per\s+", "/", unit)
+    if kind.startswith("pressure"):
+        unit = re.sub(r"(?i)^kgf?/(cm\^?2|sqcm)", "kgf/cm2", unit)
+    if kind == "concentration":
+        unit = re.sub(r"^[MU]G\b", lambda word: word[0].lower(), unit)
+    return "in" if unit in ('"', "\N{RIGHT DOUBLE QUOTATION MARK}") else unit
+
+
+def _measuring(unit: str, kind: str) -> Unit | None:
+    found, wanted = _product(unit, kind), _product(KINDS[kind].unit, kind)
+    if not (found and wanted) or found.powers != wanted.powers:
+        return None
+    if kind in ("volume flow", "standard liquid flow"):
+        return found if (found.reading == STANDARD_LIQUID) == (kind != "volume flow") else None
+    return found
 
 
 @cache
 def conversion(unit: str, kind: str) -> tuple[float, float] | None:
     """The factor and offset that take `unit` to SI, or None if it is no unit of `kind`."""
-    unit, offset = unit.translate(_SYMBOLS).replace("**", "^").strip(), 0.0
+    unit, offset = _standard_spelling(unit.translate(_SYMBOLS).strip(), kind), 0.0
+    if len(unit) > 40:
+        return None
+    if kind == "multiple of the minimum":
+        return (1.0, 0.0) if _OF_MINIMUM.fullmatch(unit) else None
+    if kind.endswith("fraction"):
+        return (factor, 0.0) if (factor := _fraction_factor(unit, kind)) else None
     if suffixed := _PRESSURE_SUFFIX.fullmatch(unit):
         if suffixed[2].lower().startswith("g"):
             if kind != "pressure":
                 return None
             offset = ATMOSPHERE
         unit = suffixed[1]
-    if not _UNIT.fullmatch(unit) or len(unit) > 40 or re.search(r"(?i)\btons?\b", unit):
-        return None
-    spelt = _standard_spelling(unit, kind)
-    if kind == "fraction" and spelt not in ("percent", "ppm", "ppb"):
-        return None
-    registry = _registry()
-    try:
-        zero, far = (registry.Quantity(x, spelt).to(KINDS[kind].unit).magnitude for x in (0, _FAR))
-    except Exception:  # pint's parser fails in many ways, and all mean the same here
-        return None
-    offset += 0.0 if kind == "temperature difference" else float(zero)
-    return float(far - zero) / _FAR, offset
+    if kind == "temperature":
+        offset = _ZEROS.get(unit.lower(), 0.0)
+    return (found.factor, offset) if (found := _measuring(unit, kind)) else None
 
 
 def parse_number(text: str, decimal: str | None = None) -> float:
     """A number as people type it. `decimal` is the decimal mark, where the file shows it."""
+    if (ratio := re.fullmatch(_RATIO, text.strip())) and int(ratio[3]) and len(text) < 20:
+        return int(ratio[1] or 0) + int(ratio[2]) / int(ratio[3])
     digits = re.sub(r"(?<=\d)[ '](?=\d{3}(\D|$))", "", text.translate(_SYMBOLS).strip())
     if "," in digits and "." in digits:
         decimal = "," if digits.rfind(",") > digits.rfind(".") else "."
@@ -240,10 +202,16 @@ def unit_conversion(unit: str, kinds: tuple[str, ...]) -> tuple[float, float, st
     for kind in kinds:
         if found := conversion(unit, kind):
             return (*found, kind)
-    hint = "Use t (1000 kg) or lb. " if re.search(r"(?i)\btons?\b", unit) else ""
-    examples = " or ".join(f'"{KINDS[kind].example}"' for kind in kinds)
+    unit, shown = unit.replace("percent", "%"), kinds[:3]
+    examples = " or ".join(f'"{KINDS[kind].example}"' for kind in shown)
+    other = next((kind for kind in _BASES if conversion(unit, kind)), None)
+    if other and kinds[0] in _BASES:
+        raise ValueError(
+            f"'{unit}' is a {other}, but this key takes a {kinds[0]}. Use the key for the {other}, "
+            f"or write a value such as {examples}"
+        )
     raise ValueError(
-        f"'{unit}' is not a unit of {' or '.join(kinds)}. {hint}Write a value such as {examples}"
+        f"'{unit}' is not a unit of {' or '.join(shown)}. Write a value such as {examples}"
     )
 
 
@@ -255,6 +223,15 @@ class Quantity:
     unit: str = ""
     factor: float = 1.0
     offset: float = 0.0
+    kind: str = ""
+
+    @property
+    def reading(self) -> str:
+        """The convention on which its unit rests, if there is one that the user should see."""
+        if not (self.unit and KINDS[self.kind].unit):
+            return ""
+        found = _measuring(_standard_spelling(self.unit, self.kind), self.kind)
+        return found.reading if found else ""
 
     @property
     def si(self) -> float:
@@ -266,18 +243,17 @@ class Quantity:
         return f"{number:.15g} {self.unit}" if self.unit else number
 
 
-def quantity_of(raw: object) -> Quantity | None:
-    """A value of whatever kind, or None if it is no number."""
+def quantity_of(raw: object, kinds: tuple[str, ...] = ()) -> Quantity | None:
+    """A value of whatever kind, or None if it is no number. `kinds` are tried first."""
     if isinstance(raw, Real) and not isinstance(raw, bool):
         return Quantity(float(raw))
     parts = isinstance(raw, str) and _NUMBER_THEN_UNIT.fullmatch(raw.translate(_SYMBOLS).strip())
-    if not parts:
-        return None
-    try:
-        scale = unit_conversion(parts[2], tuple(KINDS))[:2] if parts[2] else (1.0, 0.0)
-        return Quantity(parse_number(parts[1]), parts[2], *scale)
-    except ValueError:
-        return None
+    for kind in (*kinds, *KINDS) if parts else ():
+        assert parts
+        with suppress(ValueError):  # what is ambiguous for one kind may be plain for another
+            if scale := conversion(parts[2], kind) if parts[2] else (1.0, 0.0):
+                return Quantity(parse_number(parts[1]), parts[2], *scale, kind)
+    return None
 
 
 def to_si(raw: object, kinds: tuple[str, ...], *, bare_is_si: bool) -> tuple[float, str]:
@@ -293,6 +269,6 @@ def to_si(raw: object, kinds: tuple[str, ...], *, bare_is_si: bool) -> tuple[flo
     factor, offset, kind = unit_conversion(unit, kinds) if unit else (1.0, 0.0, kinds[0])
     if not math.isfinite(number * factor):
         raise ValueError(f'{raw} is not a finite number. Write a value such as "{example}"')
-    if not unit and not bare_is_si and kind != "fraction" and number != 0:
+    if not unit and not bare_is_si and KINDS[kind].unit and number != 0:
         raise ValueError(f'{raw} has no unit. Write it in quotes with one, such as "{example}"')
     return number * factor + offset, kind

@@ -10,6 +10,7 @@ from colopt.case.fields import Measure, Setting
 from colopt.case.specs import SHARES
 from colopt.correlations.smooth import Value, dot
 from colopt.models.batch import Equipment
+from colopt.properties.amounts import per_mole
 
 
 @dataclass(frozen=True)
@@ -49,16 +50,18 @@ class Goals:
             raise InfeasibleError(f"batch: the charge holds no {known}, so no cut can have any.")
         return names.index(known)
 
-    def amount(self, moles: Sequence[Value], by_mass: bool) -> Value:
-        return dot(moles, self._masses) if by_mass else sum(moles)
+    def amount(self, moles: Sequence[Value], given: Setting | Measure) -> Value:
+        """On the basis of `given`."""
+        if not (given.by_mass or given.basis):
+            return sum(moles)
+        return dot(moles, per_mole(self.equipment.mixture.components, given).tolist())
 
     def _share(self, kind: str, moles: Sequence[Value], i: int) -> Value:
         if kind == "recovery":
             return moles[i] / float(self.equipment.charge[i])
-        by_mass = kind == "mass_fraction"
-        return (
-            moles[i] * (self._masses[i] if by_mass else 1.0) / (self.amount(moles, by_mass) + 1e-30)
-        )
+        if kind == "mass_fraction":
+            return moles[i] * self._masses[i] / (dot(moles, self._masses) + 1e-30)
+        return moles[i] / (sum(moles) + 1e-30)
 
     def measured(self, made: Yield) -> Iterator[Goal]:
         places = [*self.batch.cut_names, "still"]
@@ -69,13 +72,13 @@ class Goals:
                         f"{kind}.{name}", where, self._share(kind, moles, self.index(name)), given
                     )
             if not (given := wanted.amount).is_open:
-                unit = "kg" if given.by_mass else "mol"
-                yield Goal("amount", where, self.amount(moles, given.by_mass), given, unit)
+                unit = "m3" if given.basis else "kg" if given.by_mass else "mol"
+                yield Goal("amount", where, self.amount(moles, given), given, unit)
         if not self.batch.time.is_open:
             yield Goal("time", "batch", made.time, self.batch.time, "s")
 
     def _worth(self, price: Measure | None, moles: Sequence[Value]) -> Value:
-        return price.value * self.amount(moles, price.by_mass) if price else 0.0
+        return price.value * self.amount(moles, price) if price else 0.0
 
     def hourly_profit(self, made: Yield) -> Value:
         batch = self.batch

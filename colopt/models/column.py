@@ -15,6 +15,7 @@ from pyomo.core import Block, Constraint, Expression, Set, Var
 
 from colopt.correlations.smooth import Value, exp
 from colopt.models import stage as stages
+from colopt.models.chain import Chain
 from colopt.models.containers import write
 from colopt.models.layout import Layout
 from colopt.models.patterns import Patterns
@@ -34,6 +35,8 @@ class ColumnModel:
         self.section_of: list[int] = []
         #: Factors for the variables that are not of order one.
         self.scales: list[tuple[Any, float]] = []
+        #: By id, the variables whose given values a user has changed in the model.
+        self.pinned: set[int] = set()
         self._wiring: dict[object, object] = {}
         self._state: dict[int, list[Any]] = {}
         low, high = process.pressure_range
@@ -45,7 +48,7 @@ class ColumnModel:
         block.top_pressure.fixed = low == high
         self.scales.append((block.top_pressure, 3 / process.typical_pressure))
         block.species = Set(initialize=process.mixture.names)
-        block.tray = Block(AnyIndex, dense=False)
+        block.tray = Chain(AnyIndex, dense=False)
         block.trays = Expression(initialize=0.0, doc="Number of real trays")
         block.stretch = Var(
             range(len(process.places) + 1),
@@ -303,6 +306,8 @@ class ColumnModel:
             self._create_tray(block.tray[j])
         for j, tray in enumerate(self.trays, start=1):
             self._set_efficiency(tray, j)
+            if process.column.bottom_pressure is not None:
+                tray.pressure_drop.fix(process.column.tray_drop(layout.trays))
             self._rewire(j, self._wiring_of(j), self._tray_links)
         if process.has_condenser:
             self._rewire("condenser", (), self._condenser_links)
@@ -348,14 +353,12 @@ class ColumnModel:
         process = self.process
         tray.efficiency = Var(bounds=(1e-6, 2.0), initialize=1.0, doc="Murphree vapour efficiency")
         tray.pressure_drop = Var(initialize=process.column.pressure_drop or 0.0, doc="Pa")
-        tray.pressure_drop.fixed = (
-            process.column.pressure_drop is not None or process.internals is None
-        )
+        tray.pressure_drop.fixed = process.column.gives_drop or process.internals is None
         self.scales += [(tray.pressure_drop, 1e-3), (tray.efficiency, 2.0)]
 
     def _set_efficiency(self, tray: Any, j: int) -> None:
         given = self.process.efficiency
-        if given.method is None:
+        if given.method is None and id(tray.efficiency) not in self.pinned:
             by_section = given.sections[self.section_of[j - 1]] if given.sections else given.value
             tray.efficiency.fix(given.trays[j - 1] if given.trays else by_section or 1.0)
 
@@ -385,14 +388,13 @@ class ColumnModel:
         """Below tray j; j = 0 is the top."""
         if j == 0:
             return self.block.top_pressure
-        return self.block.tray[j].pressure + self.weight(j) * self.block.tray[j].pressure_drop
+        # Between two given pressures, the drop does not grow with the trays that one stands for.
+        weight = self.weight(j) if self.process.column.bottom_pressure is None else 1.0
+        return self.block.tray[j].pressure + weight * self.block.tray[j].pressure_drop
 
-    def _pressure(self, stage: Any, above: int) -> dict[str, Any]:
-        return {
-            "pressure": (stage.pressure - self.pressure_under(above))
-            / self.process.typical_pressure
-            == 0
-        }
+    def _pressure(self, stage: Any, above: int, drop: float = 0.0) -> dict[str, Any]:
+        wanted = self.pressure_under(above) - drop
+        return {"pressure": (stage.pressure - wanted) / self.process.typical_pressure == 0}
 
     def _tray_links(self, j: int) -> dict[str, Any]:
         process, tray = self.process, self.block.tray[j]
@@ -420,7 +422,8 @@ class ColumnModel:
         balances = self._balances(
             [leaving(self.block.tray[1], "vapor")], outlets, self.block.condenser_duty
         )
-        return balances | stages.equilibrium(stage) | self._pressure(stage, 0)
+        pressure = self._pressure(stage, 0, self.process.column.condenser_drop)
+        return balances | stages.equilibrium(stage) | pressure
 
     def _reboiler_links(self, name: str) -> dict[str, Any]:
         process, stage = self.process, self.ends[name]

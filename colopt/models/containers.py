@@ -4,7 +4,7 @@ Pyomo's own accessors spend most of their time on the order of an index and on c
 column's components do not need. Its private attributes are read here and nowhere else.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from pyomo.core import Reals, Var
@@ -27,6 +27,11 @@ def children(block: Any, kind: type) -> list[Any]:
         if component is not None:
             found.append(component)
     return found
+
+
+def kinds_in(block: Any) -> Iterable[type]:
+    """Of a block's own components."""
+    return block._ctypes
 
 
 def plain_bounds(variable: Any) -> tuple[float | None, float | None] | None:

@@ -7,6 +7,7 @@ import numpy as np
 from colopt.case.column import Feed
 from colopt.case.errors import InfeasibleError, InputError, SolverError
 from colopt.case.fields import Setting
+from colopt.correlations.smooth import GAS_CONSTANT, unchanged
 from colopt.properties import flash
 from colopt.properties.mixture import Mixture
 from colopt.properties.textbook import ConstantMolarOverflow
@@ -69,8 +70,8 @@ class FeedStream:
             self._states[pressure] = self._flash(pressure)
         return self._states[pressure]
 
-    def _flash(self, pressure: float) -> FeedState:
-        given, mixture, pressures = self.given, self.mixture, pressure * np.exp([0.0, 1e-4])
+    def _split(self, pressures: np.ndarray) -> flash.Split:
+        given, mixture = self.given, self.mixture
         if given.temperature is not None:
             split = flash.at_temperature(mixture, pressures, self.z, given.temperature)
         else:
@@ -79,8 +80,25 @@ class FeedStream:
             if not split.converged.all() and self._last_split:
                 split = flash.at_vapor_fraction(mixture, pressures, self.z, share)
         if not split.converged.all():
-            raise self._no_state(pressure)
-        self._last_split = split
+            raise self._no_state(pressures[0])
+        return split
+
+    def molar_volume(self, pressure: float) -> float:
+        """Of both its phases together, as it is upstream."""
+        split = self._split(np.full(2, pressure))
+        t, share, x, y = split.temperature[0], split.vapor_fraction[0], split.x[:, 0], split.y[:, 0]
+        volume = 0.0
+        if share < 1:
+            liquid = self.mixture.liquid_transport(t, pressure, x, unchanged)
+            volume += (1 - share) * liquid.molar_volume
+        if share > 0:
+            z = self.mixture.at(t, pressure).vapor(y).compressibility
+            volume += share * z * GAS_CONSTANT * t / pressure
+        return float(volume)
+
+    def _flash(self, pressure: float) -> FeedState:
+        given, mixture = self.given, self.mixture
+        self._last_split = split = self._split(pressure * np.exp([0.0, 1e-4]))
         enthalpy = split.enthalpy(mixture)
         if isinstance(mixture, ConstantMolarOverflow) and given.temperature is not None:
             enthalpy = mixture.latent_heat * (1 - _liquid_share(mixture.real, split, self.z))

@@ -2,7 +2,7 @@
 
 from colopt.case.column import BOTTOM
 from colopt.case.errors import InfeasibleError, InputError
-from colopt.case.fields import Setting
+from colopt.case.fields import STANDARD_LIQUID_FLOW, Setting
 from colopt.case.specs import SHARES, Spec
 from colopt.correlations.trays.prediction import GEOMETRIC_METHODS
 from colopt.models.process import Process
@@ -82,7 +82,8 @@ def _check_independence(process: Process, fixed: list[Spec]) -> None:
     ]
     if known_feed:
         flows = [spec for spec in fixed if spec.quantity == "flow"]
-        groups += [[s for s in flows if s.setting.by_mass == basis] for basis in (False, True)]
+        bases = ((False, ""), (True, ""), (False, STANDARD_LIQUID_FLOW))
+        groups += [[s for s in flows if (s.setting.by_mass, s.setting.basis) == b] for b in bases]
     tied = [group for group in groups if len(group) == len(products)]
     for product in products:
         fractions = [s for s in fixed if s.product == product and s.quantity in SHARES[:2]]

@@ -39,7 +39,8 @@ def exchangers(column: ColumnModel) -> list[Exchanger]:
     deep = process.pressure_range[0] < LEAST_THERMOSIPHON_PRESSURE
     if process.has_condenser:
         ends = vapor_temperature(block.tray[1]), column.reflux().temperature
-        found.append(Exchanger("condenser", False, block.condenser_duty, *ends, block.top_pressure))
+        pressure = block.top_pressure - process.column.condenser_drop
+        found.append(Exchanger("condenser", False, block.condenser_duty, *ends, pressure))
     heaters, places = process.tables.heaters, column.layout.places
     served = (
         [("reboiler", True, block.reboiler_duty, block.reboiler)] if process.has_reboiler else []

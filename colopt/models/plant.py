@@ -21,7 +21,7 @@ from pyomo.core import (
 from colopt.case.case import Tables
 from colopt.case.fields import OPEN
 from colopt.case.specs import SHARES, Spec
-from colopt.correlations.smooth import Keep, Value, dot, exp, log
+from colopt.correlations.smooth import Keep, Value, exp, log
 from colopt.correlations.trays.geometry import Tray
 from colopt.correlations.trays.hydraulics import Limit, Rating, rate_tray
 from colopt.correlations.trays.prediction import Prediction, predict, predict_without_tray
@@ -35,7 +35,8 @@ from colopt.models.patterns import Patterns, Rows
 from colopt.models.process import Process
 from colopt.models.products import SpecScale, log_odds
 from colopt.models.sections import Sections
-from colopt.models.stage import fractions, vapor_temperature
+from colopt.models.stage import Stream, fractions, leaving, vapor_temperature
+from colopt.properties.amounts import measure_of_mole
 from colopt.properties.tray_fluids import Keys, TrayFluids
 
 #: An optimisation keeps its reflux and boil-up ratios inside these unless the case says otherwise.
@@ -172,18 +173,20 @@ class Plant:
         if spec.quantity == "temperature":
             return 0.1 * products[spec.product or ""].temperature
         if spec.product:
-            logged, moles = (
-                products[spec.product].log_flow,
-                list(products[spec.product].mole_fraction.values()),
+            product = products[spec.product]
+            moles = list(product.mole_fraction.values())
+            stream = Stream(
+                product.log_flow, moles, None, (), product.temperature, product.pressure
             )
         elif spec.quantity == "reflux_flow":
-            logged, moles = block.condenser.log_liquid, fractions(block.condenser.log_x)
+            stream = self.column.reflux()
         else:
-            logged, moles = block.reboiler.log_vapor, fractions(block.reboiler.log_y)
-        by_mass = (
-            log(dot(moles, process.mixture.molar_masses.tolist())) if spec.setting.by_mass else 0.0
-        )
-        return logged + by_mass + math.log(process.flow_scale)
+            stream = leaving(block.reboiler, "vapor")
+        logged = stream.log_flow + math.log(process.flow_scale)
+        if not (spec.setting.by_mass or spec.setting.basis):
+            return logged
+        state = stream.temperature, stream.pressure, stream.fractions
+        return logged + log(measure_of_mole(process.mixture, spec.setting, *state))
 
     def impose_specs(self) -> None:
         """A simulation imposes the fixed specifications, and only reports on bounds."""
@@ -317,7 +320,7 @@ class Plant:
         process, tray, k = self.process, self.model.column.tray[j], self.column.section_of[j - 1]
         geometry = self.sections.tray(k) if self.sections else None
         rating, efficiency = self.rate(geometry, replace(self.fluids(j), keep=keep))
-        if rating and process.column.pressure_drop is None:
+        if rating and not process.column.gives_drop:
             equations["pressure_drop"] = 1e-3 * (tray.pressure_drop - rating.pressure_drop) == 0
         if efficiency:
             equations["efficiency"] = tray.efficiency - efficiency.value == 0
@@ -367,7 +370,8 @@ class Plant:
         """In terms of the model's variables."""
         assert self.process.internals is not None
         column, basis = self.column, self.process.tables.cost
-        ends = column.pressure_under(0), column.pressure_under(self.layout.trays)
+        top = column.pressure_under(0) - self.process.column.condenser_drop
+        ends = top, column.pressure_under(self.layout.trays)
         served = [
             (exchanger, exchanger.utilities(basis)[chosen])
             for exchanger, chosen in zip(self.exchangers(), self.hardware.utilities, strict=False)

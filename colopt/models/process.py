@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,16 +10,24 @@ import numpy as np
 from colopt.case.case import Tables
 from colopt.case.column import BOTTOM, Column, Efficiency
 from colopt.case.errors import InputError
-from colopt.case.fields import Setting
+from colopt.case.fields import CONCENTRATION, OF_MINIMUM, VOLUME_FLOW, Setting
 from colopt.case.internals import Internals
 from colopt.case.specs import TOTAL_REFLUX, Spec
 from colopt.models.feeds import FeedStream
 from colopt.models.layout import Layout
 from colopt.properties import flash
+from colopt.properties.amounts import (
+    ROOM_TEMPERATURE,
+    composition,
+    divided,
+    known_pressure,
+    liquid_volumes,
+    metered_pressure,
+)
 from colopt.properties.components import Component, resolve_all
 from colopt.properties.mixture import Mixture
 from colopt.properties.selection import make_mixture
-from colopt.properties.service import composition, service_of
+from colopt.properties.service import AQUEOUS, service_of
 from colopt.properties.textbook import ConstantMolarOverflow
 
 #: A design looks no further than this unless the case says so.
@@ -40,6 +48,10 @@ class Process:
     notes: list[str]
     #: Where a flowsheet solves for the feeds, the least mole fraction that they are taken to have.
     least_fraction: float = 0.0
+    #: The reflux ratio of an endless column, where the case gives a multiple of it.
+    minimum_reflux: float | None = None
+    #: The paths of the specifications that a user has switched off in the model.
+    suspended: frozenset[str] = frozenset()
 
     def change_methods(self, tables: Tables) -> None:
         assert tables.column is not None
@@ -59,12 +71,38 @@ class Process:
     def total_reflux(self) -> bool:
         return any(spec.setting == TOTAL_REFLUX for spec in self.tables.specs)
 
-    @cached_property
+    @property
     def specs(self) -> list[Spec]:
         """All that is asked of the flows and products, the draws' own flows included."""
+        return [spec for spec in self._given_specs if spec.path not in self.suspended]
+
+    def _plain(self, spec: Spec) -> Spec:
+        """With a concentration as a mass fraction, and a multiple of the minimum as a ratio."""
+        given = spec.setting
+        if given.basis == CONCENTRATION:
+            return replace(spec, setting=divided(given, self._solvent_density(spec)))
+        if given.basis == OF_MINIMUM:
+            if self.minimum_reflux is None:
+                raise InputError(f"specs.{spec.path}: here it must be a number. Give one.")
+            return replace(spec, setting=divided(given, 1 / self.minimum_reflux))
+        return spec
+
+    def _solvent_density(self, spec: Spec) -> float:
+        liquids = zip(self.feeds, self.vapor_shares, strict=True)
+        solvents = [feed for feed, share in liquids if share < 0.5 and feed.z.max() > AQUEOUS]
+        if spec.product != "bottoms" or len(solvents) != 1:
+            raise InputError(
+                f"specs.{spec.path}: a concentration is taken only in the bottoms of one dilute "
+                'liquid feed. Give a mass fraction, such as "5 ppmw".'
+            )
+        t = solvents[0].given.temperature or ROOM_TEMPERATURE
+        return solvents[0].molar_mass / (solvents[0].z @ liquid_volumes(self.mixture.components, t))
+
+    @cached_property
+    def _given_specs(self) -> list[Spec]:
         draws = [Spec("flow", draw.flow, draw.name) for draw in self.tables.draws]
         return [
-            spec
+            self._plain(spec)
             for spec in (*self.tables.specs, *draws)
             if spec.setting != TOTAL_REFLUX
             and not spec.setting.is_open
@@ -171,14 +209,14 @@ class Process:
             (not self.has_condenser, Setting(1, 1), 1),
             (not self.has_reboiler, BOTTOM, -1),
         ):
-            last = self.column.trays.value
-            if (
-                not needed
-                or end in places
-                or (end == BOTTOM and last and Setting(last, last) in places)
-            ):
+            if not needed:
                 continue
-            shares = self.vapor_shares
+            last, shares = self.column.trays.value, self.vapor_shares
+            at_end = (end, Setting(last, last)) if end == BOTTOM and last else (end,)
+            # A liquid on the lowest tray, as on the only one, does not stand in for the gas.
+            there = [k for k, place in enumerate(places) if place in at_end]
+            if any(shares[k] < 0.999 if sign > 0 else shares[k] > 1e-3 for k in there):
+                continue
             open_feeds = [k for k, place in enumerate(places) if place.is_open]
             suited = [k for k in open_feeds if sign * (0.5 - shares[k]) > 0] or open_feeds
             if suited:
@@ -265,6 +303,19 @@ def thermo_keys(tables: Tables, fed: Sequence[Component]) -> tuple[object, ...]:
     return tables.components, tables.properties, tables.thermo, tables.column.pressure, service.key
 
 
+def _feed_streams(
+    tables: Tables, mixture: Mixture, compositions: list[tuple[np.ndarray, Setting]]
+) -> list[FeedStream]:
+    streams = []
+    for k, (given, (z, flow)) in enumerate(zip(tables.feeds, compositions, strict=True)):
+        stream = FeedStream(f"feeds[{k}]", given, mixture, z, flow)
+        if flow.basis == VOLUME_FLOW:
+            pressure = known_pressure(metered_pressure(tables, given), stream.label)
+            stream.flow = divided(flow, stream.molar_volume(pressure))
+        streams.append(stream)
+    return streams
+
+
 def make_process(
     tables: Tables, *, designing: bool, kind: type[Process] = Process, like: Process | None = None
 ) -> Process:
@@ -293,13 +344,10 @@ def make_process(
         )
     notes: list[str] = []
     fed = [components[k] for k in present]
+    fed_moles = [(z[present], flow) for z, flow in compositions]
     if like and thermo_keys(like.tables, like.mixture.components) == thermo_keys(tables, fed):
-        streams = [
-            FeedStream(f"feeds[{k}]", feed, like.mixture, z[present], flow)
-            for k, (feed, (z, flow)) in enumerate(zip(tables.feeds, compositions, strict=True))
-        ]
-        if same := tables.feeds == like.tables.feeds:
-            streams = like.feeds
+        same = tables.feeds == like.tables.feeds
+        streams = like.feeds if same else _feed_streams(tables, like.mixture, fed_moles)
         process = kind(
             tables, tables.column, like.mixture, like.description, streams, designing, like.notes
         )
@@ -307,8 +355,5 @@ def make_process(
             vars(process)["vapor_shares"] = like.vapor_shares
         return process
     mixture, description = make_mixture(tables, fed, typical_pressure(tables.column), notes)
-    feeds = [
-        FeedStream(f"feeds[{k}]", feed, mixture, z[present], flow)
-        for k, (feed, (z, flow)) in enumerate(zip(tables.feeds, compositions, strict=True))
-    ]
+    feeds = _feed_streams(tables, mixture, fed_moles)
     return kind(tables, tables.column, mixture, description, feeds, designing, notes)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from colopt.case.errors import listing
 from colopt.correlations.smooth import GAS_CONSTANT, Value, dot, exp, log, polynomial, sqrt
 from colopt.properties.components import Component
 from colopt.properties.mixture import Mixture, Phase, stack
@@ -74,7 +75,7 @@ class Cubic(Mixture):
         if not polar:
             return []
         return [
-            f"A cubic equation of state describes polar liquids ({', '.join(polar)}) only roughly. "
+            f"A cubic equation of state describes polar liquids ({listing(polar)}) only roughly. "
             "Check it against measurements, or use an activity model."
         ]
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colopt.case.case import Tables
-from colopt.case.column import Feed
-from colopt.case.fields import Setting
+from colopt.properties.amounts import composition
 from colopt.properties.components import Component
 
 #: Conventions, each a mole fraction that a component stays under in every feed. A trace has no say
@@ -19,30 +18,6 @@ NEGLIGIBLE = 1e-7
 #: Water is the solvent where a feed has this much of it.
 AQUEOUS = 0.9
 _THRESHOLDS = (NEGLIGIBLE, TRACE, MINOR, DILUTE, AQUEOUS)
-
-
-def composition(
-    tables: Tables, feed: Feed, components: Sequence[Component]
-) -> tuple[np.ndarray, Setting]:
-    """Mole fractions of the components, which hold all that is fed, and the molar flow."""
-    masses = {component.name: component.molar_mass for component in components}
-    moles = dict.fromkeys(masses, 0.0)
-    parts = {
-        n: (x, bool(feed.mass_fractions))
-        for n, x in (feed.mole_fractions or feed.mass_fractions or {}).items()
-    }
-    parts |= {name: (part.value, part.by_mass) for name, part in (feed.flows or {}).items()}
-    for name, (amount, by_mass) in parts.items():
-        if amount:
-            known = tables.component(name, "feeds")
-            moles[known] = amount / (masses[known] if by_mass else 1.0)
-    total = sum(moles.values())
-    z = np.array(list(moles.values())) / total
-    if feed.flows:
-        return z, Setting(total, total)
-    per_mole = float(z @ list(masses.values())) if feed.flow.by_mass else 1.0
-    low, high = (end and end / per_mole for end in (feed.flow.low, feed.flow.high))
-    return z, Setting(low, high)
 
 
 @dataclass(frozen=True)

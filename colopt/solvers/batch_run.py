@@ -106,10 +106,7 @@ class _Endings:
             wanted = self.cut.until.amount
             assert wanted is not None
             return Event(
-                name,
-                lambda p: (
-                    self.goals.amount([*self.collected(p)], wanted.by_mass) / wanted.value - 1
-                ),
+                name, lambda p: self.goals.amount([*self.collected(p)], wanted) / wanted.value - 1
             )
         assert isinstance(given, float)
         if name == "reflux_ratio":

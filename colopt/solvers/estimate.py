@@ -11,6 +11,7 @@ from colopt.case.errors import InfeasibleError
 from colopt.case.units import ATMOSPHERE
 from colopt.models.process import Process
 from colopt.properties import flash
+from colopt.properties.amounts import per_mole
 from colopt.properties.flash import normalise
 from colopt.properties.mixture import log_k
 from colopt.properties.tray_fluids import Keys
@@ -177,7 +178,7 @@ def _absorption(process: Process, pressure: float) -> Estimate:
         [
             (draw.flow.low or 0.0)
             / process.flow_scale
-            / (mixture.molar_masses @ normalise(liquid) if draw.flow.by_mass else 1)
+            / (per_mole(mixture.components, draw.flow) @ normalise(liquid))
             or 0.05 * min(liquid.sum(), gas.sum())
             for draw in process.tables.draws
         ]

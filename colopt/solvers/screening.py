@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 from scipy.optimize import linprog
 
 from colopt.case.errors import InfeasibleError
-from colopt.case.fields import Setting
+from colopt.case.fields import VOLUME_FLOW, Setting
 from colopt.case.specs import SHARES, Spec
 from colopt.models.process import Process
 from colopt.properties import flash
+from colopt.properties.amounts import per_mole
 from colopt.properties.gamma_phi import GammaPhi
 from colopt.solvers.classical.binary import curve_of
 
@@ -23,7 +25,7 @@ def shown(spec: Spec, number: float) -> str:
     """A value of a specification, with the digits that a nearly pure product needs."""
     if spec.quantity in SHARES:
         return f"{number:.{4 + max(0, int(-math.log10(max(1 - number, 1e-12))) - 1)}g}"
-    flow = (" kg/s" if spec.setting.by_mass else " mol/s") if spec.quantity.endswith("flow") else ""
+    flow = f" {spec.flow_unit}".rstrip()
     return f"{number:.4g}{_UNITS.get(spec.quantity, flow)}"
 
 
@@ -66,8 +68,8 @@ class _Balance:
     def _ratio(self, spec: Spec) -> tuple[np.ndarray, np.ndarray | None]:
         """The specified quantity as a numerator, over a denominator unless it is a flow."""
         mixture = self.process.mixture
-        by_mass = spec.setting.by_mass or spec.quantity == "mass_fraction"
-        weights = mixture.molar_masses if by_mass else np.ones(len(mixture.names))
+        by_mass = spec.quantity == "mass_fraction"
+        weights = mixture.molar_masses if by_mass else per_mole(mixture.components, spec.setting)
         if spec.quantity == "flow":
             return self._amounts(spec.product, weights), None
         own = weights * (np.array(mixture.names) == spec.component)
@@ -114,7 +116,7 @@ class _Balance:
                 [*others, Spec(spec.quantity, setting, spec.product, spec.component)]
             )
 
-        too_high = low > 0 and not holds(Setting(low, None, spec.setting.by_mass))
+        too_high = low > 0 and not holds(replace(spec.setting, low=low, high=None))
         bad, good = (
             (low, 0.0)
             if too_high
@@ -125,7 +127,7 @@ class _Balance:
             ends = (middle, None) if too_high else (None, middle)
             bad, good = (
                 (bad, middle)
-                if holds(Setting(ends[0], ends[1], spec.setting.by_mass))
+                if holds(replace(spec.setting, low=ends[0], high=ends[1]))
                 else (middle, good)
             )
         return "at most" if too_high else "at least", good
@@ -133,6 +135,7 @@ class _Balance:
 
 def check_material_balance(process: Process) -> None:
     specs = [spec for spec in process.specs if spec.quantity in (*SHARES, "flow")]
+    specs = [spec for spec in specs if spec.setting.basis != VOLUME_FLOW]  # it is not linear
     balance = _Balance(process)
     if not specs or balance.allows(specs):
         return
@@ -173,7 +176,9 @@ def check_azeotrope(process: Process) -> None:
         return
     fed, (low, high) = [feed.z[0] for feed in process.feeds], process.pressure_range
     faults: list[dict[str, float]] = []
-    for pressure in dict.fromkeys((low, high, high + min(0.3 * high, 0.3e5))):
+    for pressure in dict.fromkeys(
+        (low - process.column.condenser_drop, high, high + min(0.3 * high, 0.3e5))
+    ):
         curve, found = curve_of(mixture, pressure, 0), {}
         for azeotrope in curve.azeotropes() if curve else ():
             for spec in specs:

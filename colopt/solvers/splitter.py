@@ -11,6 +11,7 @@ from colopt.case.specs import SHARES, Spec
 from colopt.models.process import Process
 from colopt.models.products import SpecScale
 from colopt.properties import flash
+from colopt.properties.amounts import per_mole
 from colopt.properties.flash import normalise
 
 
@@ -145,7 +146,8 @@ class Splitter:
         if spec.quantity.endswith("ratio"):
             return logged - math.log((top if spec.quantity == "reflux_ratio" else bottom).sum())
         return logged + math.log(
-            process.flow_scale * (normalise(own) @ masses if spec.setting.by_mass else 1.0)
+            process.flow_scale
+            * (normalise(own) @ per_mole(process.mixture.components, spec.setting))
         )
 
     def misses(self, p: np.ndarray, prior: np.ndarray) -> np.ndarray:

@@ -66,10 +66,11 @@ def cascade_of(process: Process, layout: Layout, guess: Estimate) -> Cascade:
         layout.trays + process.has_condenser + process.has_reboiler,
         process.has_condenser - 1,
     )
-    drop = process.column.pressure_drop
+    drop = process.column.tray_drop(layout.trays)
     if drop is None:
         drop = min(600.0, 0.3 * guess.pressure) if process.internals else 0.0
     pressure = guess.pressure + drop * np.maximum(np.arange(count) - process.has_condenser, 0)
+    pressure[0] -= process.column.condenser_drop
     names, given = process.mixture.names, process.efficiency
     efficiency, on_trays = np.ones((len(names), count)), slice(shift + 1, shift + 1 + layout.trays)
     by_section = (

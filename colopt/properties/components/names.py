@@ -127,6 +127,13 @@ def identity(cas: str) -> Any:
     return get_pubchem_db().search_CAS(cas)
 
 
+def common_identity(cas: str) -> Any:
+    """The same, but None for a compound that is only in the large, slow table."""
+    from chemicals.identifiers import get_pubchem_db
+
+    return get_pubchem_db().search_CAS(cas, autoload=False) or None
+
+
 def not_found(name: str, field: str) -> InputError:
     if is_mixture(name):
         return InputError(
