@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from colopt.case.errors import ColoptError, InfeasibleError, InputError, SolverError
-from colopt.solvers import plugin as _plugin  # noqa: F401  (registers "colopt.ipopt")
+from colopt.solvers import plugin_v2 as _plugin  # noqa: F401  (registers "colopt.ipopt" twice)
 
 if TYPE_CHECKING:
     from colopt import classical

@@ -35,7 +35,9 @@ class ColumnScaler(CustomScalerBase):
 
     def _scale_states(self, model: Any, method: str, scalers: Any, overwrite: bool) -> None:
         for states in model.state_blocks.values():
-            if states.default_scaler is not None or (scalers and states in scalers):
+            # Older packages have no scaler, and their variables are scaled with the unit's own.
+            has_own = getattr(states, "default_scaler", None) is not None
+            if has_own or (scalers and states in scalers):
                 self.call_submodel_scaler_method(states, method, scalers, overwrite)
 
     def variable_scaling_routine(
@@ -59,7 +61,33 @@ class ColumnScaler(CustomScalerBase):
         self._scale_states(model, "constraint_scaling_routine", submodel_scalers, overwrite)
 
 
-@declare_process_block_class("Column")
+_HELP = """A trayed or packed column at steady state, with its hydraulics and its cost.
+
+It has a port for each feed and product, and `result()` gives its audited `Result`.
+
+Example:
+    >>> import pyomo.environ as pyo
+    >>> from idaes.core import FlowsheetBlock
+    >>> from colopt import flowsheets
+    >>> m = pyo.ConcreteModel()
+    >>> m.fs = FlowsheetBlock(dynamic=False)
+    >>> m.fs.props = flowsheets.PropertyPackage(components=["benzene", "toluene"])
+    >>> m.fs.column = column = flowsheets.Column(
+    ...     property_package=m.fs.props, number_of_trays=10, feed_trays=[5], top_pressure="1 atm"
+    ... )
+    >>> column.feed.flow_mol.fix(40)
+    >>> column.feed.mole_frac_comp.fix(0.5)
+    >>> column.feed.temperature.fix(360)
+    >>> column.feed.pressure.fix(101325)
+    >>> column.reflux_ratio.fix(1.4)
+    >>> column.boilup_ratio.fix(2)
+    >>> column.initialize()
+    >>> column.result().trays
+    10
+"""
+
+
+@declare_process_block_class("Column", doc=_HELP)
 class ColumnData(UnitModelBlockData):
     """A trayed or packed column at steady state, with its hydraulics and its cost."""
 

@@ -12,6 +12,7 @@ from pyomo.core import value
 
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import ColoptError, InputError, SolverError
+from colopt.case.readings import case_keys
 from colopt.case.specs import spec_keys
 from colopt.flowsheets.hosted import UNSIZED, Hosted, process_on
 from colopt.flowsheets.ports import start_states
@@ -204,7 +205,7 @@ def audited(unit: Any) -> Result:
     if twin.sections and not hosted.optimising:
         utilities = twin.cheapest_utilities()
         twin.arrange(twin.layout, replace(twin.hardware, utilities=utilities))
-    return Result(describe(twin, None) | {"case": case.to_dict()})
+    return Result(describe(twin, None) | case_keys(case))
 
 
 class ColumnInitializer(InitializerBase):

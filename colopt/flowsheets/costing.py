@@ -51,7 +51,31 @@ def _add_costs(block: Any, basis: Cost, capital: Value, operating: Value = None)
 
 
 def cost_column(block: Any) -> None:
-    """A `costing_method` for any costing package: the installed cost, and the utilities."""
+    """Cost a `Column`, as the `costing_method` of any costing package.
+
+    Args:
+        block: The `UnitModelCostingBlock`, which IDAES passes in.
+
+    Returns:
+        Nothing. The block gains the installed `capital_cost`, and the cost of the utilities.
+
+    Example:
+        >>> import pyomo.environ as pyo
+        >>> from idaes.core import FlowsheetBlock
+        >>> from colopt import flowsheets
+        >>> m = pyo.ConcreteModel()
+        >>> m.fs = FlowsheetBlock(dynamic=False)
+        >>> m.fs.props = flowsheets.PropertyPackage(components=["benzene", "toluene"])
+        >>> from idaes.core import UnitModelCostingBlock
+        >>> from idaes.models.costing.SSLW import SSLWCosting
+        >>> m.fs.column = flowsheets.Column(property_package=m.fs.props, internals={})
+        >>> m.fs.costing = SSLWCosting()
+        >>> m.fs.column.costing = UnitModelCostingBlock(
+        ...     flowsheet_costing_block=m.fs.costing, costing_method=flowsheets.cost_column
+        ... )
+        >>> m.fs.column.costing.capital_cost.name
+        'fs.column.costing.capital_cost'
+    """
     unit = block.unit_model
     if (cost := unit.core.component("cost")) is None:
         raise ConfigurationError(
@@ -101,7 +125,23 @@ def _cost_exchanger(block: Any) -> None:
     )
 
 
-@declare_process_block_class("Costing")
+_HELP = """Prices columns, heaters and exchangers as `colopt design` does.
+
+After `cost_process()` it has `total_annual_cost`.
+
+Example:
+    >>> import pyomo.environ as pyo
+    >>> from idaes.core import FlowsheetBlock
+    >>> from colopt import flowsheets
+    >>> m = pyo.ConcreteModel()
+    >>> m.fs = FlowsheetBlock(dynamic=False)
+    >>> m.fs.costing = flowsheets.Costing(cost={"years": 5})
+    >>> m.fs.costing.basis.years
+    5.0
+"""
+
+
+@declare_process_block_class("Costing", doc=_HELP)
 class CostingData(FlowsheetCostingBlockData):
     """Prices columns, heaters and exchangers as `colopt design` does, into `total_annual_cost`."""
 

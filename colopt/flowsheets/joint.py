@@ -14,6 +14,7 @@ from colopt.results.result import Result
 from colopt.solvers.attempts import Distance
 from colopt.solvers.nlp.compiled import Compiler, without_collections
 from colopt.solvers.nlp.interface import only_objective
+from colopt.solvers.nlp.unhandled import refuse_unhandled
 from colopt.solvers.optimise import Optimiser
 from colopt.solvers.shared import SharedBench
 
@@ -51,13 +52,30 @@ def _start_costs(blocks: list[Any], objective: Any) -> None:
 
 @without_collections
 def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> dict[str, Result]:
-    """Optimise an initialised flowsheet, and return each column's audited result by its name.
+    """Optimise an initialised flowsheet, and leave the answer in it.
 
-    Each column whose design is free has its trays searched in turn, with all the flowsheet's free
-    variables in every solve, until no column gains by a change. The answer is left in the model.
+    Each column whose design is free has its trays searched in turn, with all the flowsheet's
+    free variables in every solve, until no column gains by a change.
+
+    Args:
+        model: A Pyomo model with one active objective and at least one `Column`.
+        progress: Called with a line of text for each step.
+
+    Returns:
+        Each column's audited `Result`, by its name.
+
+    Raises:
+        InfeasibleError: If no design near this start meets the constraints.
+        SolverError: If IPOPT does not converge.
+
+    Example:
+        >>> from colopt.flowsheets import optimise, preheated_column
+        >>> optimise(preheated_column())["fs.column"].ok
+        True
     """
     blocks = list(model.block_data_objects(active=True, descend_into=Block))
     columns = {block.name: block for block in blocks if isinstance(block, ColumnData)}
+    refuse_unhandled(model)
     objective = only_objective(model)
     _check(columns, objective)
     _start_costs(blocks, objective)

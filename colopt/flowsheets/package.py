@@ -21,14 +21,28 @@ from colopt.flowsheets.state import PROPERTIES, State
 from colopt.models.feeds import FeedStream
 from colopt.models.process import typical_pressure
 from colopt.models.stream import SmoothFlash
+from colopt.properties.amounts import composition
 from colopt.properties.components import resolve_all
 from colopt.properties.selection import make_mixture
-from colopt.properties.service import composition
 
 PropertyPackage: Any  # made by the decorator
 
 
-@declare_process_block_class("PropertyPackage")
+_HELP = """colopt's thermodynamics of named chemicals, for any IDAES unit.
+
+Example:
+    >>> import pyomo.environ as pyo
+    >>> from idaes.core import FlowsheetBlock
+    >>> from colopt import flowsheets
+    >>> m = pyo.ConcreteModel()
+    >>> m.fs = FlowsheetBlock(dynamic=False)
+    >>> m.fs.props = flowsheets.PropertyPackage(components=["benzene", "toluene"])
+    >>> list(m.fs.props.component_list)
+    ['benzene', 'toluene']
+"""
+
+
+@declare_process_block_class("PropertyPackage", doc=_HELP)
 class PropertyPackageData(PhysicalParameterBlock):
     """A liquid and a vapour of named chemicals. `notes` holds what a result would warn of."""
 

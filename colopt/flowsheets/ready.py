@@ -7,7 +7,19 @@ from colopt.flowsheets.sheet import Sheet
 
 
 def preheated_column(cost: Any = None) -> Any:
-    """Methanol from water, with the cold feed warmed by the bottoms. `cost` is a case's table."""
+    """Build methanol from water, with the cold feed warmed by the bottoms.
+
+    Args:
+        cost: The `cost` table of a case.
+
+    Returns:
+        A Pyomo model whose columns have been designed one by one, ready for `optimise`.
+
+    Example:
+        >>> from colopt.flowsheets import preheated_column
+        >>> preheated_column().fs.column.trays() > 1
+        True
+    """
     sheet = Sheet(["methanol", "water"], cost)
     exchanger = sheet.exchanger("exchanger")
     column = sheet.column(
@@ -32,9 +44,19 @@ def preheated_column(cost: Any = None) -> Any:
 
 
 def btx_train(sequence: str = "direct", cost: Any = None) -> Any:
-    """Benzene, toluene and p-xylene at 99 % each, in two columns.
+    """Build two columns that make benzene, toluene and p-xylene at 99 % each.
 
-    The "direct" sequence takes benzene off first, and the "indirect" one xylene.
+    Args:
+        sequence: "direct" takes benzene off first, and "indirect" xylene.
+        cost: The `cost` table of a case.
+
+    Returns:
+        A Pyomo model whose columns have been designed one by one, ready for `optimise`.
+
+    Example:
+        >>> from colopt.flowsheets import btx_train
+        >>> btx_train().fs.first.trays() > 1
+        True
     """
     if sequence not in ("direct", "indirect"):
         raise InputError(f'sequence: {sequence!r} is not known. Use "direct" or "indirect".')
@@ -84,7 +106,19 @@ def _close_loop(
 
 
 def extractive_distillation(cost: Any = None) -> Any:
-    """Ethanol taken past its azeotrope with water by glycol, which a second column recovers."""
+    """Build ethanol dried past its azeotrope by glycol, which a second column recovers.
+
+    Args:
+        cost: The `cost` table of a case.
+
+    Returns:
+        A Pyomo model whose columns have been designed one by one, ready for `optimise`.
+
+    Example:
+        >>> from colopt.flowsheets import extractive_distillation
+        >>> extractive_distillation().fs.extractor.trays() > 1
+        True
+    """
     glycol = "ethylene glycol"
     sheet = Sheet(["ethanol", "water", glycol], cost)
     extractor = sheet.column(
@@ -116,7 +150,19 @@ def extractive_distillation(cost: Any = None) -> Any:
 
 
 def absorber_stripper(cost: Any = None) -> Any:
-    """Acetone washed out of air by water, which a reboiled stripper and an exchanger return."""
+    """Build acetone washed out of air by water, which a stripper and an exchanger return.
+
+    Args:
+        cost: The `cost` table of a case.
+
+    Returns:
+        A Pyomo model whose columns have been designed one by one, ready for `optimise`.
+
+    Example:
+        >>> from colopt.flowsheets import absorber_stripper
+        >>> absorber_stripper().fs.absorber.trays() > 1
+        True
+    """
     sheet = Sheet(["air", "acetone", "water"], cost)
     absorber = sheet.column(
         "absorber",

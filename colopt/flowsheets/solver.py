@@ -69,7 +69,17 @@ def _solve_by_stages(model: Any) -> bool:
 
 
 def use_solver() -> None:
-    """Make colopt's IPOPT the solver that Pyomo and IDAES know as "ipopt" and "ipopt_v2"."""
+    """Make colopt's IPOPT the solver that Pyomo and IDAES know as "ipopt" and "ipopt_v2".
+
+    It takes nothing and returns nothing, and holds for the rest of the process.
+
+    Example:
+        >>> import pyomo.environ as pyo
+        >>> from colopt.flowsheets import use_solver
+        >>> use_solver()
+        >>> pyo.SolverFactory("ipopt").name
+        'colopt.ipopt'
+    """
     for name in ("ipopt", "ipopt_v2"):
         SolverFactory.unregister(name)
         SolverFactory.register(name, doc=SolverFactory.doc(NAME))(IdaesIpopt)

@@ -5,17 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import Block, Constraint, Objective, Var
+from pyomo.core import Block, Var
 
-from colopt.case.errors import InputError
 from colopt.models.containers import entries
 from colopt.models.layout import Hardware, Layout
 from colopt.models.plant import Plant
 from colopt.solvers.attempts import Distance
 from colopt.solvers.converge import FEED_TOLERANCE, Converger
+from colopt.solvers.edits import Edits, tray_of
 from colopt.solvers.nlp.compiled import Compiler
 from colopt.solvers.nlp.program import suffix_values
-from colopt.solvers.nlp.tape import record
 from colopt.solvers.optimise import Optimiser, Soft, Trial, geometry_softs, group_by_key
 
 
@@ -44,57 +43,33 @@ class Workbench:
         )
         #: How far the feeds' states were out at the end of the last solve.
         self.feed_error = np.inf
-        self._own: set[int] = set()
         self.user_rows: list[Any] = []
         self._user_scales: dict[int, float] = {}
         self.objective: Any = None
         #: The deepest tray that the user's own expressions name. It has to exist.
         self.deepest_named_tray = 1
 
-    def mark_own_components(self) -> None:
-        """Whatever appears in the model after this is the user's."""
-        self._own = set(map(id, self.model.component_objects(Constraint)))
-
-    def _is_users(self, constraint: Any) -> bool:
-        block = constraint.parent_block()
-        ours = block.local_name in ("links", "rating") or constraint.local_name in (
-            "properties",
-            "geometry",
-            "limit",
-            "usual",
-        )
-        return id(constraint) not in self._own and not (ours and block is not self.model)
-
-    def read_user_additions(self) -> bool:
-        """Note the user's constraints, objective and scales. Returns whether there are any."""
-        model = self.model
-        added = [c for c in model.component_objects(Constraint, active=True) if self._is_users(c)]
-        self.user_rows = [row for constraint in added for row in constraint.values() if row.active]
-        objectives = list(model.component_data_objects(Objective, active=True))
-        ours = model.component("objective") if self.plant.process.sizes_trays else None
-        theirs = [objective for objective in objectives if objective is not ours] or objectives
-        if len(theirs) > 1:
-            raise InputError(
-                f"{', '.join(o.name for o in theirs)}: only one objective can be active. "
-                "Deactivate the others."
-            )
-        self.objective = theirs[0] if theirs else None
-        self._user_scales = suffix_values(model, "scaling_factor")
-        owners = [*self.user_rows, *theirs]
-        self.deepest_named_tray = 1
-        for variable in record([owner.expr for owner in owners], owners, skip_named=True).variables:
-            if variable.parent_block().parent_component() is model.column.tray:
-                self.deepest_named_tray = max(
-                    self.deepest_named_tray, variable.parent_block().index()
-                )
-        return bool(self.user_rows or (theirs and theirs[0] is not ours))
+    def honour(self, edits: Edits) -> None:
+        """Take the user's constraints, objective and scales, and keep the trays that they name."""
+        plant = self.plant
+        self.user_rows, self.objective = edits.rows, edits.objective
+        self._user_scales = suffix_values(self.model, "scaling_factor")
+        plant.process.suspended = edits.suspended
+        plant.column.pinned = set(map(id, edits.variables))
+        trays = (tray_of(plant, variable) for variable in edits.named_variables())
+        self.deepest_named_tray = max(filter(None, trays), default=1)
 
     def allows(self, layout: Layout) -> bool:
         named = layout.trays >= self.deepest_named_tray
         return named and self.plant.process.allows(layout) and self.plant.keeps_grid(layout)
 
     def _softs(self) -> list[Soft]:
-        return softs_of(self.plant) + [Soft("user", row.name, [row]) for row in self.user_rows]
+        own = [
+            soft
+            for soft in softs_of(self.plant)
+            if soft.kind != "spec" or soft.name not in self.plant.process.suspended
+        ]
+        return own + [Soft("user", row.name, [row]) for row in self.user_rows]
 
     def _scales(self) -> dict[int, float]:
         return self._user_scales | self.plant.scales()

@@ -5,6 +5,7 @@ from typing import Any
 from colopt.case.batch import Batch
 from colopt.case.case import Case
 from colopt.case.errors import InfeasibleError, SolverError, keeping_warnings
+from colopt.case.readings import case_keys
 from colopt.results.result import Result, failure
 from colopt.solvers.batch_run import Run
 from colopt.solvers.nlp.compiled import without_collections
@@ -46,7 +47,7 @@ def _describe(case: Case, setup: Setup, run: Run) -> dict[str, Any]:
         "sections": rated.sections if rated else [],
         **data,
         "warnings": list(dict.fromkeys([*data["warnings"], *inherited])),
-        "case": case.to_dict(),
+        **case_keys(case),
     }
 
 
@@ -65,7 +66,30 @@ def _optimise(case: Case, batch: Batch, progress: Progress) -> dict[str, Any]:
 def batch(case: Case, *, progress: Progress | None = None) -> Result:
     """Run a batch from total reflux through its cuts; with an `objective`, by the best policy.
 
-    A batch that stops short has the status "infeasible", and keeps its `trajectory` so far.
+    Args:
+        case: A `Case` with a `batch` and a `column`.
+        progress: Called with a line of text for each step.
+
+    Returns:
+        A `Result`, with the `cuts` and the `trajectory`. A batch that stops short has the
+        status "infeasible", and keeps its trajectory so far.
+
+    Raises:
+        InputError: If the case is ill posed. An impossible one is a result with that status.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     column={"pressure": "1 atm", "trays": 4},
+        ...     batch={
+        ...         "charge": {"benzene": "5 kmol", "toluene": "5 kmol"},
+        ...         "boilup": "10 kmol/h",
+        ...         "cuts": [{"reflux_ratio": 4, "until": {"amount": "2 kmol"}}],
+        ...     },
+        ... )
+        >>> round(colopt.batch(case).cuts[0].amount)
+        2000
     """
     given, report = checked(case)[1], progress or (lambda line: None)
     try:

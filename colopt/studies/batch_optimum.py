@@ -56,9 +56,9 @@ def _check_objective(batch: Batch) -> None:
 
 def _trial_amount(goals: Goals, cut: Cut) -> float:
     """Roughly what a cut will hold: as asked, or most of its main component."""
-    charge, masses = goals.equipment.charge, goals.equipment.mixture.molar_masses
+    charge = goals.equipment.charge
     if given := cut.amount.low or cut.amount.high:
-        return given / (float(masses @ charge / charge.sum()) if cut.amount.by_mass else 1.0)
+        return float(given * charge.sum() / goals.amount(charge.tolist(), cut.amount))
     for name, share in cut.recovery.items():
         if share.low:
             return share.low * float(charge[goals.index(name)])

@@ -10,11 +10,13 @@ from colopt.case.batch import HYDRAULIC, Batch
 from colopt.case.case import Case, Tables, tables_of
 from colopt.case.column import Efficiency
 from colopt.case.errors import InputError
+from colopt.case.fields import Measure
 from colopt.case.internals import Limits
 from colopt.models.batch import LEAST_HOLDUP, LEAST_REFLUX, Equipment
 from colopt.models.batch_goals import Goals
 from colopt.models.batch_internals import Fittings
 from colopt.models.process import Process
+from colopt.properties.amounts import per_mole
 from colopt.properties.components import resolve_all
 from colopt.results.batch import BatchReader
 from colopt.results.beds import stored_bed
@@ -51,11 +53,14 @@ def _check_column(tables: Tables, batch: Batch) -> None:
         "internals.type: a batch column has one section. Give trays or packing": bool(
             internals and len(internals.type) > 1
         ),
+        "column.condenser_pressure: a batch's drum is at the top pressure. Remove it": bool(
+            tables.column and tables.column.condenser_pressure
+        ),
         "batch.tray_holdup: a hydraulic hold-up needs [internals]. Add them, or give an amount": (
             batch.tray_holdup == HYDRAULIC and not internals
         ),
         'batch.tray_holdup: there are no trays. Remove it; for packing, write "hydraulic"': (
-            not trays and batch.tray_holdup not in (0.0, HYDRAULIC)
+            not trays and isinstance(batch.tray_holdup, Measure) and batch.tray_holdup.value > 0
         ),
     }
     faults |= {
@@ -132,11 +137,11 @@ class Builder:
     def __init__(self, case: Case, drive: float) -> None:
         self.case, self.drive = case, drive
         self.tables, self.batch = checked(case)
-        masses = {c.name: c.molar_mass for c in resolve_all(self.tables)}
-        self.charge = dict.fromkeys(masses, 0.0)
+        components = {c.name: c for c in resolve_all(self.tables)}
+        self.charge = dict.fromkeys(components, 0.0)
         for name, part in self.batch.charge.items():
             known = self.tables.component(name, "batch.charge")
-            self.charge[known] = part.value / (masses[known] if part.by_mass else 1.0)
+            self.charge[known] = part.value / float(per_mole([components[known]], part)[0])
         if sum(map(bool, self.charge.values())) < 2:
             raise InputError(
                 "batch.charge: it holds one component, so there is nothing to separate."
@@ -173,7 +178,7 @@ class Builder:
         column, given = process.column, process.column.efficiency or Efficiency(value=1.0)
         assert self.tables.column is not None
         count = int(self.tables.column.trays.value or 0)
-        drops = (column.pressure_drop or 0.0) * np.r_[0, np.arange(count + 1)]
+        drops = (column.tray_drop(count) or 0.0) * np.r_[0, np.arange(count + 1)]
         by_tray = given.trays or [given.value or (*given.sections, 1.0)[0]] * count
         return {
             "pressure": process.typical_pressure + drops,
@@ -219,17 +224,14 @@ class Builder:
         for name, own in process.efficiency.components:
             if (known := self.tables.component(name, "")) in names:
                 efficiency[names.index(known), 1:-1] = own
-        each = (
-            stages["holdup"]
-            if batch.tray_holdup == HYDRAULIC
-            else np.full(count, batch.tray_holdup)
-        )
-        holdup, charge = (
-            np.r_[
-                batch.drum_holdup, np.maximum(each, LEAST_HOLDUP * sum(self.charge.values())), 0.0
-            ],
-            np.array([self.charge[n] for n in names]),
-        )
+        charge = np.array([self.charge[n] for n in names])
+
+        def moles(held: Measure) -> float:  # a hold-up is taken to be like the charge
+            return held.value * charge.sum() / (charge @ per_mole(process.mixture.components, held))
+
+        given = batch.tray_holdup
+        each = stages["holdup"] if isinstance(given, str) else np.full(count, moles(given))
+        holdup = np.r_[moles(batch.drum_holdup), np.maximum(each, LEAST_HOLDUP * charge.sum()), 0.0]
         if holdup.sum() >= 0.99 * charge.sum():
             raise InputError(
                 f"batch.charge: the drum and the column hold {holdup.sum():.4g} mol, which leaves "

@@ -69,11 +69,31 @@ class _Solved(Problem):
 
 @without_collections
 def derivatives(case: Case, inputs: Sequence[str], *, mode: str | None = None) -> pd.DataFrame:
-    """The slope of each result (a row) with each input (a column), both in SI.
+    """Find the slope of each result with each input, from one solve.
 
-    The column `value` holds the results themselves. The case is designed, or simulated if it is
-    fully specified. The slopes come from the optimality conditions, with no further solve, so they
-    hold at that number of trays and while the same limits bind.
+    The slopes come from the optimality conditions, so they hold at that number of trays and
+    while the same limits bind.
+
+    Args:
+        case: A `Case`.
+        inputs: The paths of the numbers to change.
+        mode: "simulate" or "design". By default a fully specified case is simulated.
+
+    Returns:
+        A DataFrame with a row for each result and a column for each input, both in SI. The
+        column `value` holds the results themselves.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> slopes = colopt.derivatives(case, ["specs.distillate.flow"])
+        >>> round(float(slopes["specs.distillate.flow"]["products.bottoms.flow"]), 3)
+        -1.0
     """
     paths = [inputs] if isinstance(inputs, str) else list(inputs)
     for path in paths:

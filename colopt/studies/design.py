@@ -20,11 +20,33 @@ def with_best_trays(case: Case, result: Result, progress: Progress = lambda line
 
 
 def design(case: Case, *, progress: Progress | None = None) -> Result:
-    """The cheapest operable column that meets the case's specifications.
+    """Find the cheapest operable column that meets a case's specifications.
 
-    Bad input raises `InputError`. An impossible or unsolved case gives a result with that status.
-    With a list of internals, each is designed, and the cheapest is returned with their `ranking`.
-    `internals.type = "auto"` makes that list from the kinds that suit the service.
+    With a list of internals, or `internals.type = "auto"`, each kind is designed, and the
+    cheapest is returned with their `ranking`.
+
+    Args:
+        case: A `Case`. What it leaves out or only bounds is chosen.
+        progress: Called with a line of text for each step.
+
+    Returns:
+        A `Result`, with the `trays`, `sections`, `reflux_ratio`, `products` and `cost`.
+
+    Raises:
+        InputError: If the case is ill posed. An impossible one is a result with that status.
+
+    Example:
+        >>> import colopt
+        >>> purities = {"distillate": {"min": 0.98}, "bottoms": {"max": 0.02}}
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": "4 t/h", "toluene": "5 t/h"}, "vapor_fraction": 0}],
+        ...     column={"pressure": "1 atm"},
+        ...     specs={f"{name}.mole_fraction.benzene": ends for name, ends in purities.items()},
+        ... )
+        >>> result = colopt.design(case)
+        >>> result.status, round(result.products.distillate.mole_fractions.benzene, 3)
+        ('optimal', 0.98)
     """
     progress = progress or (lambda line: None)
     if auto_internals(case):
@@ -46,5 +68,29 @@ def design(case: Case, *, progress: Progress | None = None) -> Result:
 
 
 def simulate(case: Case, *, progress: Progress | None = None) -> Result:
-    """What a fully specified column does. Errors are as for `design`."""
+    """Find what a fully specified column does.
+
+    Args:
+        case: A `Case` with its trays, its feed trays, and one fixed specification for each
+            condenser, reboiler and draw.
+        progress: Called with a line of text for each step.
+
+    Returns:
+        A `Result`, with the `products`, the duties and each tray's `profile`.
+
+    Raises:
+        InputError: If the case is ill posed. An impossible one is a result with that status.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> result = colopt.simulate(case)
+        >>> result.status, round(result.products.bottoms.flow, 3)
+        ('solved', 15.0)
+    """
     return run(case, "simulate", progress)

@@ -12,8 +12,17 @@ from colopt.correlations.trays.hydraulics import most_weir_load
 
 _NOT_TABULATED = (
     *("case", "as_built", "profile", "junctions", "limits", "practice_left"),
-    *("warnings", "ranking", "capital_by_basis"),
+    *("warnings", "ranking", "capital_by_basis", "readings"),
 )
+_ANALYSES = ("mole_fractions", "mass_fractions", "volume_fractions")
+#: The keys at which 10 degC is 10 K. No other unit means two things.
+TEMPERATURE_DIFFERENCES = ("cost.approach",)
+
+
+def quantity_at(path: str, raw: object) -> Quantity | None:
+    """A value as the key at this path reads it."""
+    is_difference = ".".join(map(normal_key, parts_of(path))) in TEMPERATURE_DIFFERENCES
+    return quantity_of(raw, ("temperature difference",) * is_difference)
 
 
 def _default(case: Case, parts: list[str]) -> object:
@@ -42,7 +51,7 @@ def input_at(case: Case, path: str) -> Quantity:
     if isinstance(given, dict) and (sides := sorted({"min", "max"} & set(map(normal_key, given)))):
         raise InputError(f"{path}: this is a range. Name an end of it, as {path}.{sides[0]}.")
     parts = [normal_key(part) for part in parts_of(path)]
-    found = quantity_of(_default(case, parts) if given is None else given)
+    found = quantity_at(path, _default(case, parts) if given is None else given)
     if found is None:
         raise InputError(f"{path}: the case has no number here. Check the path, or give it one.")
     return found
@@ -57,10 +66,12 @@ def changed(case: Case, changes: Mapping[str, Any]) -> tuple[Case, list[str]]:
     tables: dict[str, dict[str, Any]] = {}
     for path, number in changes.items():
         *parents, name = parts_of(path)
-        if parents and normal_key(parents[-1]) in ("mole_fractions", "mass_fractions"):
+        if parents and normal_key(parents[-1]) in _ANALYSES:
             tables.setdefault(".".join(parents), {})[normal_key(name)] = quantity_of(number)
     for path, moved in tables.items():
         old = {key: quantity_of(raw) for key, raw in (lookup(data, path) or {}).items()}
+        if None in old.values():
+            continue  # its "balance" makes up the rest
         rest = {key: q.si for key, q in old.items() if q and normal_key(key) not in moved}
         left = 1 - sum(q.si for q in moved.values() if q)
         if sum(rest.values()) > 0 and left >= 0:

@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from colopt.case.case import Case, assign, validate
 from colopt.case.errors import InputError
 from colopt.case.units import Quantity, quantity_of
+from colopt.studies.inputs import quantity_at
 
 MOST_POINTS = 1_000_000
 Point = dict[str, Any]
@@ -20,7 +22,7 @@ _ARGUMENTS = {"uniform": "low, high", "normal": "mean, deviation", "triangular":
 
 def _quantities(path: str, texts: list[str]) -> list[Quantity]:
     """A unit that is written once holds for all."""
-    found = [quantity_of(text) for text in texts]
+    found = [quantity_at(path, text) for text in texts]
     if not all(found):
         raise InputError(
             f"{path}: '{texts[found.index(None)].strip()}' is not a number with a known unit. "
@@ -28,7 +30,7 @@ def _quantities(path: str, texts: list[str]) -> list[Quantity]:
         )
     known = [q for q in found if q]
     unit = next((q for q in known if q.unit), known[0])
-    return [q if q.unit else Quantity(q.number, unit.unit, unit.factor, unit.offset) for q in known]
+    return [q if q.unit else replace(unit, number=q.number) for q in known]
 
 
 def _check_count(count: float, field: str) -> None:
@@ -142,9 +144,9 @@ def check_units(case: Case, vary: Mapping[str, str]) -> None:
                     raise
 
 
-def in_si(value: Any) -> Any:
+def in_si(path: str, value: Any) -> Any:
     """A varied value as its table shows it."""
-    if quantity := quantity_of(value):
+    if quantity := quantity_at(path, value):
         return value if isinstance(value, int) else float(f"{quantity.si:.14g}")
     return value if isinstance(value, str | bool) or value is None else str(value)
 
@@ -154,7 +156,7 @@ def tour(points: list[Point]) -> list[int]:
     paths = list(dict.fromkeys(path for point in points for path in point))
     ranks = []
     for path in paths:
-        column = [in_si(point.get(path)) for point in points]
+        column = [in_si(path, point.get(path)) for point in points]
         numeric = all(isinstance(entry, int | float) for entry in column)
         ranks.append(
             np.unique(column if numeric else list(map(str, column)), return_inverse=True)[1]

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError, keeping_warnings
 from colopt.case.internals import SECTION_SETTINGS
+from colopt.case.readings import case_keys
 from colopt.models import freedom
 from colopt.models.packed_process import PackedProcess, process_kind
 from colopt.models.plant import Plant
@@ -21,9 +22,13 @@ from colopt.solvers import diagnosis, screening
 from colopt.solvers.attempts import Distance
 from colopt.solvers.branches import settle_branch
 from colopt.solvers.converge import Converger
+from colopt.solvers.edits import Baseline, Edits, check_bounds, check_solvable
 from colopt.solvers.estimate import Estimate, estimate, starting_pressure, typical_efficiency
 from colopt.solvers.hardware import starting_hardware
-from colopt.solvers.nlp.compiled import without_collections
+from colopt.solvers.minimum_reflux import asks_for_minimum, minimum_reflux
+from colopt.solvers.nlp.compiled import row_groups, without_collections
+from colopt.solvers.nlp.interface import fill_suffixes
+from colopt.solvers.nlp.unhandled import refuse_unhandled
 from colopt.solvers.optimise import Trial
 from colopt.solvers.packed_search import GridCheck, PackedSearch, refine
 from colopt.solvers.packed_start import PackedConverger, first_packed_layout
@@ -50,6 +55,9 @@ def screened(process: Process, *, choose_mode: bool = False, briefly: bool = Fal
     """`briefly` leaves out the checks that only serve to explain a solve that would fail."""
     with keeping_warnings(process.notes):
         screening.check_pressure(process)
+        if asks_for_minimum(process):
+            process = replace(process, designing=process.designing or choose_mode)
+            process = replace(process, minimum_reflux=minimum_reflux(process))
         if choose_mode and not freedom.is_fully_specified(process):
             process = replace(process, designing=True)
         freedom.check_freedom(process)
@@ -70,7 +78,26 @@ def _is_unbounded(process: Process) -> bool:
 class Problem:
     """A column as an initialised Pyomo model, made by `colopt.build`.
 
-    Add constraints or an objective to `model`, then call `solve`.
+    Add constraints or an objective to `model`, fix or bound its variables, or deactivate its
+    `specs`. Then call `solve`, as often as you like. An edit is honoured or refused.
+
+    Attributes:
+        model: The `ConcreteModel`, with `column`, `specs`, `cost` and `objective`.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> import pyomo.environ as pyo
+        >>> problem = colopt.build(case)
+        >>> column = problem.model.column
+        >>> problem.model.mild = pyo.Constraint(expr=column.reboiler_duty <= 1e5)
+        >>> problem.solve().status
+        'infeasible'
     """
 
     #: Whether only a result's single values are wanted.
@@ -82,14 +109,14 @@ class Problem:
         self._case, self._process, self._private = case, process, private
         self._packed, self._grid = isinstance(process, PackedProcess), GridCheck()
         self._trial: Trial | None = None
-        self._specs_met = False
+        self._specs_met, self._edits = False, Edits()
         with keeping_warnings(process.notes):
             self._start()
         if private:
             self._bench.objective = self._plant.model.component("objective")
         else:
             self._plant.export_scales()
-            self._bench.mark_own_components()
+            self._baseline = Baseline(self._plant)
         self.model: Any = self._plant.model
 
     @cached_property
@@ -118,23 +145,49 @@ class Problem:
 
     @without_collections
     def solve(self, *, progress: Progress | None = None) -> Result:
-        """Solve, and leave the answer in `model`. `progress` is called with a line
-        for each step.
+        """Solve, and leave the answer in `model` and in any suffix `dual` that it has.
+
+        Args:
+            progress: Called with a line of text for each step.
+
+        Returns:
+            A `Result`.
+
+        Raises:
+            InputError: For an edit of the model that cannot be honoured.
         """
+        if not self._private:
+            self._read_edits()
         try:
             with keeping_warnings(self._process.notes):
                 data = self._solve(progress or (lambda line: None))
         except (InfeasibleError, SolverError) as error:
             return failure(error, self._case)
-        return Result(data | {"case": self._case.to_dict()})
+        finally:
+            if not self._private:
+                self._baseline.renew()
+        if not self._private:
+            fill_suffixes(self.model, self._trial.duals if self._trial else {})
+        return Result(data | case_keys(self._case))
+
+    def _read_edits(self) -> None:
+        refuse_unhandled(self.model)
+        self._edits = edits = self._baseline.read()
+        check_solvable(
+            self._plant, edits, self._bench.optimiser.compiler.system(row_groups(self.model))
+        )
+        self._bench.honour(edits)
+
+    def __getstate__(self) -> NoReturn:
+        raise TypeError("A Problem holds compiled code. Pickle its case, its model or its result.")
 
     def _solve(self, progress: Progress) -> dict[str, Any]:
         process, plant, bench = self._process, self._plant, self._bench
-        customised = not self._private and bench.read_user_additions()
+        customised = self._edits.reshapes
         if process.designing and not customised:
             freedom.check_has_a_purpose(process)
         bench.optimiser.strictness = 1.0
-        if not (process.sizes_trays or customised):
+        if not process.sizes_trays and self._edits.only_limits:
             if not (self._private and self._specs_met):
                 self._simulate()
             second = settle_branch(bench)
@@ -142,7 +195,8 @@ class Problem:
                 self._simulate()
             if self._packed:
                 self._grid = refine(bench, self._simulate_grid)
-            data = self._describe(None)
+            check_bounds(self._edits)
+            data = self._describe(Trial(True) if customised else None)
             return data | {"warnings": [second] * bool(second) + data["warnings"]}
         search = (PackedSearch if self._packed else Search)(bench, self._guess, progress)
         best = search.run()
@@ -195,10 +249,8 @@ class Problem:
         narrow = process.internals and any(d.high for d in process.internals.diameter)
         if not (narrow and process.efficiency.method and process.designing):
             return None
-        steady = {
-            "column.efficiency": typical_efficiency(process),
-            "column.pressure_drop": process.column.pressure_drop or 0,
-        }
+        steady = {"column.efficiency": typical_efficiency(process)}
+        steady |= {} if process.column.gives_drop else {"column.pressure_drop": 0}
         result = run(self._case.with_values(steady), "design", None)
         if not result.message.startswith(diagnosis.CONFLICT):
             return None
@@ -240,7 +292,32 @@ def plant_of(problem: Problem) -> Plant:
 
 
 def build(case: Case, mode: str | None = None) -> Problem:
-    """The model of a case. `mode` is "simulate" for a fully specified one, and else "design"."""
+    """Make a case's Pyomo model, initialised, so that you can add to it before it is solved.
+
+    Args:
+        case: A `Case`.
+        mode: "simulate" or "design". By default a fully specified case is simulated.
+
+    Returns:
+        A `Problem`, with its `model` and `solve`.
+
+    Raises:
+        ColoptError: If the case is ill posed or impossible, or no start is found.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> problem = colopt.build(case)
+        >>> problem.model.specs["reflux_ratio"].deactivate()
+        >>> problem.model.column.reflux_ratio.fix(3)
+        >>> round(problem.solve().reflux_ratio, 6)
+        3.0
+    """
     return Problem(case, prepare(case, mode))
 
 

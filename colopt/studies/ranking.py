@@ -7,7 +7,7 @@ from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError
 from colopt.results.result import Result
 
-FOR_TRAYS = ("column.trays", "column.efficiency", "column.pressure_drop")
+FOR_TRAYS = ("column.trays", "column.efficiency", "column.pressure_drop", "column.bottom_pressure")
 
 
 def for_its_internals(case: Case) -> Case:

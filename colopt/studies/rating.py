@@ -10,6 +10,7 @@ from colopt.case.case import Case, Tables, tables_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError
 from colopt.case.internals import SECTION_SETTINGS, Internals
 from colopt.case.reader import read_loads
+from colopt.case.readings import case_keys
 from colopt.correlations.trays.geometry import Loads, Tray
 from colopt.models.sections import Sections
 from colopt.results import trays
@@ -20,6 +21,7 @@ from colopt.solvers.sizing import size_trays
 from colopt.studies.bed_rating import bed_rows, rate_beds
 from colopt.studies.design import simulate
 
+_NO_LOADS = ("name", "section", "liquid_molar_mass", "vapor_molar_mass")
 _MOST_SIZED_LOADS, _MOST_SIZED_SECTIONS = 500, 20
 
 
@@ -129,7 +131,7 @@ def _rate(tables: Tables) -> dict[str, Any]:
             {
                 "name": names[n],
                 "section": indices[n],
-                "loads": {k: v for k, v in load.items() if k not in ("name", "section")},
+                "loads": {k: v for k, v in load.items() if k not in _NO_LOADS},
                 **found[n],
             }
             for n, load in enumerate(given)
@@ -140,14 +142,33 @@ def _rate(tables: Tables) -> dict[str, Any]:
 
 
 def rate(case: Case, loads: str | os.PathLike[str] | None = None) -> Result:
-    """Rate the case's internals at its `[[loads]]`, or at those of a TOML, CSV or xlsx file.
+    """Check or size trays or packing at given loads.
 
-    Geometry that is left out is sized. A tray that breaks a limit is still "solved", and the limit
-    has `met` false. A whole column with no loads is simulated to find them.
+    Geometry that is left out is sized. A whole column with no loads is simulated to find them.
+
+    Args:
+        case: A `Case` with `internals`, and perhaps `limits` and `loads`.
+        loads: A TOML, CSV or xlsx file of loads, or a stage table from Aspen Plus or DWSIM.
+
+    Returns:
+        A `Result`, with each load's hydraulics in `profile`. A tray that breaks a limit is
+        still "solved", and that row of `limits` has `met` false.
+
+    Raises:
+        InputError: If the case is ill posed. An impossible one is a result with that status.
+
+    Example:
+        >>> import colopt
+        >>> load = {"liquid_flow": "15 t/h", "vapor_flow": "12 t/h", "surface_tension": "20 mN/m"}
+        >>> load |= {"liquid_density": "800 kg/m3", "vapor_density": "2.8 kg/m3"}
+        >>> result = colopt.rate(colopt.Case(loads=[load]))
+        >>> result.profile[0].hydraulics.flooding < 0.851
+        True
     """
     tables_of(case)
+    notes: list[str] = []
     if loads is not None:
-        case = case.with_values({"loads": read_loads(loads)})
+        case = case.with_values({"loads": read_loads(loads, notes)})
     tables = tables_of(case)
     if not tables.loads:
         if tables.feeds and tables.internals:
@@ -156,6 +177,6 @@ def rate(case: Case, loads: str | os.PathLike[str] | None = None) -> Result:
             "loads: there are none. Add [[loads]] tables, or give a file with --loads."
         )
     try:
-        return Result(_rate(tables) | {"case": case.to_dict()})
+        return Result(_rate(tables) | case_keys(case, notes))
     except (InfeasibleError, SolverError) as error:
         return failure(error, case=case)

@@ -6,6 +6,7 @@ from typing import Any
 
 from colopt.case.case import Case, scenarios_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError
+from colopt.case.readings import case_keys
 from colopt.models import freedom
 from colopt.models.plant import Plant
 from colopt.models.process import Process
@@ -170,4 +171,4 @@ def design_for_all(case: Case, progress: Progress) -> Result:
         data = _solve(cases, [scenario.weight for scenario, _ in scenarios], progress)
     except (InfeasibleError, SolverError) as error:
         return failure(error, case=case)
-    return Result(data | {"case": case.to_dict()})
+    return Result(data | case_keys(case))

@@ -34,6 +34,10 @@ _RELEASE = version("colopt")
 _FIRST_RELEASE = "0.1.0"
 
 
+def _varied(point: Point) -> dict[str, Any]:
+    return {path: in_si(path, value) for path, value in point.items()}
+
+
 def row_of(runner: Runner, case: Case, point: Point) -> dict[str, Any]:
     notes: list[str] = []
     try:
@@ -45,7 +49,7 @@ def row_of(runner: Runner, case: Case, point: Point) -> dict[str, Any]:
         if os.environ.get("COLOPT_TRACEBACK"):
             raise
         result = failure(SolverError(f"colopt met a fault of its own ({fault!r})."))
-    varied = {path: in_si(value) for path, value in point.items()}
+    varied = _varied(point)
     head = {"status": result.status, "message": result.message}
     head["warnings"] = " ".join([*notes, *result.warnings])
     return varied | head | scalars(result._data) | varied | {"release": _RELEASE}
@@ -98,9 +102,13 @@ def _frame(rows: Rows) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), index=list(rows))
 
 
-def _resumed(rows: Rows) -> pd.DataFrame:
+def _resumed(rows: Rows, points: list[Point]) -> pd.DataFrame:
+    """Release 1 tabulated a varied temperature difference as a temperature."""
     return _frame(
-        {k: row | {"release": row.get("release", _FIRST_RELEASE)} for k, row in rows.items()}
+        {
+            k: row | _varied(points[k]) | {"release": row.get("release", _FIRST_RELEASE)}
+            for k, row in rows.items()
+        }
     )
 
 
@@ -145,11 +153,35 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = _show,
 ) -> pd.DataFrame:
-    """A row for each point, with the varied paths, the status and the scalar results, all in SI.
+    """Solve a case at many points, each from the last.
 
-    `vary` maps paths to lists, for a grid, or to distributions, of which `samples` are drawn; or it
-    is a list of points. A point that is invalid or fails is a row with its `message`. With `out`,
-    the table is written there, and a sweep that was killed goes on where it stopped.
+    Args:
+        case: A `Case`.
+        vary: Paths mapped to lists, for a grid, or to distributions, such as "normal(2, 0.1)".
+            Or a list of points.
+        mode: "simulate" or "design". By default, as the case suits.
+        samples: How many points to draw from the distributions.
+        seed: Of that sample.
+        workers: A number of local processes, or an `Executor`.
+        scheduler: The address of a Dask cluster, in place of workers.
+        out: A .csv or .xlsx file for the table. A sweep that was killed goes on from it.
+        progress: Called with the points done and their total, or None.
+
+    Returns:
+        A DataFrame with a row for each point: the varied paths, the `status` and the single
+        results, all in SI. A point that is invalid or fails is a row with its `message`.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> table = colopt.sweep(case, {"specs.reflux_ratio": [1.5, 2, 3]})
+        >>> table["reboiler_duty"].is_monotonic_increasing
+        True
     """
     if not is_ranking(case):
         tables_of(case)
@@ -161,7 +193,7 @@ def sweep(
         check_destination(out, TABLES)
         asked = json.dumps([case.to_dict(), mode, points], default=str)
         journal = Journal(out, hashlib.sha256(asked.encode()).hexdigest())
-        parts = [_resumed(rows) for rows in journal.replay()]
+        parts = [_resumed(rows, points) for rows in journal.replay()]
     done = {index for part in parts for index in part.index}
     report, next_writing = progress or (lambda *counts: None), 0.0
     report(len(done), len(points))

@@ -32,9 +32,21 @@ class StageProfile:
 
 
 def equilibrium_curve(case: Case, *, enthalpy: bool = False) -> EquilibriumCurve:
-    """The curve of a binary case's first component, at the column's pressure.
+    """Work out a binary case's curve, for its first component at the column's pressure.
 
-    With `enthalpy`, operating lines drawn on it follow the energy balance.
+    Args:
+        case: A `Case` with two components and `column.pressure`.
+        enthalpy: Whether operating lines drawn on it are to follow the energy balance.
+
+    Returns:
+        An `EquilibriumCurve`.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(components=["benzene", "toluene"], column={"pressure": "1 atm"})
+        >>> curve = colopt.classical.equilibrium_curve(case)
+        >>> bool((curve.y >= curve.x).all())
+        True
     """
     tables = tables_of(case)
     if len(tables.components) != 2 or tables.column is None:
@@ -66,7 +78,7 @@ def _sweep(
         or process.efficiency.method
         or absorber == bool(wanted)
         or given.keys() != wanted | set(draws)
-        or any(s.by_mass for s in given.values())
+        or any(s.by_mass or s.basis for s in given.values())
     ):
         kind = (
             "a column specified by reflux_ratio and a molar distillate.flow"
@@ -106,7 +118,26 @@ def _finished(process: Process, profile: Profile, method: str) -> StageProfile:
 
 
 def bubble_point_method(case: Case) -> StageProfile:
-    """The tridiagonal "global method", for a case that fixes reflux_ratio and distillate.flow."""
+    """Solve a distillation by the tridiagonal "global method".
+
+    Args:
+        case: A `Case` that fixes `reflux_ratio` and `distillate.flow`.
+
+    Returns:
+        A `StageProfile` of `temperature`, `liquid_flow`, `vapor_flow`, `x` and `y`, from the
+        top.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> len(colopt.classical.bubble_point_method(case).temperature)
+        14
+    """
     process, _, profile = _sweep(
         case, "bubble-point", {"reflux_ratio", "distillate.flow"}, _TOLERANCE
     )
@@ -114,13 +145,53 @@ def bubble_point_method(case: Case) -> StageProfile:
 
 
 def sum_rates_method(case: Case) -> StageProfile:
-    """The tridiagonal method for an absorber or a stripper."""
+    """Solve an absorber or a stripper by the tridiagonal method.
+
+    Args:
+        case: A `Case` with no condenser and no reboiler.
+
+    Returns:
+        A `StageProfile` of `temperature`, `liquid_flow`, `vapor_flow`, `x` and `y`, from the
+        top.
+
+    Example:
+        >>> import colopt
+        >>> gas = {"flows": {"methane": 90, "propane": 10}, "temperature": "30 degC"}
+        >>> oil = {"flows": {"decane": 50}, "temperature": "30 degC"}
+        >>> case = colopt.Case(
+        ...     components=["methane", "propane", "decane"],
+        ...     feeds=[gas, oil],
+        ...     column={"pressure": "20 bar", "trays": 4, "condenser": "none", "reboiler": "none"},
+        ... )
+        >>> len(colopt.classical.sum_rates_method(case).temperature)
+        4
+    """
     process, _, profile = _sweep(case, "sum-rates", set(), _TOLERANCE)
     return _finished(process, profile, "sum-rates")
 
 
 def successive_plates(case: Case) -> StageProfile:
-    """Plate by plate from both ends, for ideal trays, one feed and a total condenser."""
+    """Solve a distillation plate by plate, from both ends.
+
+    Args:
+        case: A `Case` with ideal trays, one feed and a total condenser, that fixes
+            `reflux_ratio` and `distillate.flow`.
+
+    Returns:
+        A `StageProfile` of `temperature`, `liquid_flow`, `vapor_flow`, `x` and `y`, from the
+        top.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> round(float(colopt.classical.successive_plates(case).liquid_flow[0]))
+        30
+    """
     process, cascade, rough = _sweep(
         case, "successive-plates", {"reflux_ratio", "distillate.flow"}, 0.1
     )

@@ -44,11 +44,31 @@ def _usual_values(case: Case, against: str) -> list[float]:
 def trade_off(
     case: Case, against: str, values: Sequence[Any] | None = None, **options: Any
 ) -> pd.DataFrame:
-    """A sweep of designs, with the "reflux" ratio, "trays" or "spacing" fixed at each value.
+    """Design a case again and again, with one choice fixed at each of several values.
 
-    Against "energy" it is the front of capital and operating cost: the values are the years over
-    which each design pays its capital back, and `cost.total_annual` is on the case's own terms.
-    The `options` are those of `sweep`.
+    Args:
+        case: A `Case` to design.
+        against: "reflux", "trays" or "spacing"; or "energy", for the front of capital against
+            operating cost.
+        values: By default they lie around the optimum. For "energy" they are the years over
+            which each design pays its capital back.
+        options: Those of `sweep`.
+
+    Returns:
+        A table as from `sweep`. Its `cost.total_annual` is on the case's own terms.
+
+    Example:
+        >>> import colopt
+        >>> purities = {"distillate": {"min": 0.98}, "bottoms": {"max": 0.02}}
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": "4 t/h", "toluene": "5 t/h"}, "vapor_fraction": 0}],
+        ...     column={"pressure": "1 atm"},
+        ...     specs={f"{name}.mole_fraction.benzene": ends for name, ends in purities.items()},
+        ... )
+        >>> table = colopt.trade_off(case, "trays", [24, 30])
+        >>> table["reflux_ratio"].is_monotonic_decreasing
+        True
     """
     if against not in _PATHS:
         raise InputError(f"against: {against!r} is not known. {suggest(str(against), _PATHS)}")
@@ -68,7 +88,27 @@ def trade_off(
 
 
 def plot_trade_off(table: pd.DataFrame) -> "Figure":
-    """The cost along a table from `trade_off`, or from any sweep of one input."""
+    """Draw the cost along a sweep of one input.
+
+    Args:
+        table: From `trade_off` or `sweep`.
+
+    Returns:
+        A Matplotlib figure.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> sized = case.with_values({"internals.diameter": "1.3 m"})
+        >>> table = colopt.sweep(sized, {"specs.reflux_ratio": [1.5, 2, 3]})
+        >>> bool(colopt.plot_trade_off(table).axes)
+        True
+    """
     from colopt.results.study_plots import trade_off_figure
 
     if not isinstance(table, pd.DataFrame) or "cost.total_annual" not in table:
@@ -82,7 +122,29 @@ def plot_tornado(
     output: str = "cost.total_annual",
     **options: Any,
 ) -> "Figure":
-    """How far a result moves as each input goes to the two ends of its range, solved at each."""
+    """Draw how far a result moves as each input goes to the two ends of its range.
+
+    Args:
+        case: A `Case`, which is solved at each end.
+        ranges: Paths mapped to their low and high values.
+        output: The path of the result to show.
+        options: Those of `sweep`.
+
+    Returns:
+        A Matplotlib figure.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> figure = colopt.plot_tornado(case, {"specs.reflux_ratio": [1.5, 3]}, "reboiler_duty")
+        >>> len(figure.axes)
+        1
+    """
     from colopt.results.study_plots import tornado_figure
 
     for path, ends in ranges.items():

@@ -77,15 +77,20 @@ def _diagram_keys(diagram: Diagram | None) -> dict[str, Any]:
 
 
 def vle(case: Case) -> Result:
-    """Each pair's source, azeotropes and two liquids, at the column's pressure.
+    """Show each pair's source, azeotropes and two liquids, at the column's pressure.
 
-    The case needs only its `components`. Measurements under `thermo.pairs` are compared with the
-    model, and `result.plot()` draws them on the T-x-y and x-y diagrams.
+    Args:
+        case: A `Case`, which needs only its `components`. Measurements under `thermo.pairs` are
+            compared with the model.
 
-    >>> import colopt
-    >>> found = colopt.vle(colopt.Case(components=["ethanol", "water"]))
-    >>> found.pairs[0].azeotropes[0].kind
-    'minimum-boiling'
+    Returns:
+        A `Result` with `pairs`. Its `plot()` draws the T-x-y and x-y diagrams.
+
+    Example:
+        >>> import colopt
+        >>> found = colopt.vle(colopt.Case(components=["ethanol", "water"]))
+        >>> found.pairs[0].azeotropes[0].kind
+        'minimum-boiling'
     """
     tables = tables_of(case.with_values({"internals": None}) if is_ranking(case) else case)
     notes: list[str] = []

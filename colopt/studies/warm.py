@@ -24,7 +24,7 @@ from colopt.studies.problem import Problem, prepare, screened
 def skeleton(part: Any) -> Any:
     """A table without its numbers. Cases with the same one have the same equations."""
     if isinstance(part, Setting):
-        return part.low is None, part.high is None, part.value is None, part.by_mass
+        return part.low is None, part.high is None, part.value is None, part.by_mass, part.basis
     if isinstance(part, BaseModel):
         return [skeleton(entry) for _, entry in part]
     if is_dataclass(part):

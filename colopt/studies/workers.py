@@ -1,6 +1,7 @@
 """Run jobs here, in local processes or on a Dask cluster, through one kind of executor."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import (
@@ -19,6 +20,9 @@ from colopt.case.errors import InputError, SolverError
 MOST_WORKERS = 512
 _MOST_IN_FLIGHT = 2 * MOST_WORKERS
 _IDLE = 10  # seconds, after which the workers of a killed sweep leave
+_AFTER_A_LOSS = (
+    ", perhaps for want of memory. Use fewer; a sweep to a file goes on where it stopped."
+)
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -70,6 +74,12 @@ def _drain(executor: Executor, job: Callable[[Any], Any], pending: dict[int, Any
             future.cancel()
 
 
+def _losses() -> tuple[type[BaseException], ...]:
+    """How executors say that a worker has died. Dask can only if it has been imported."""
+    dask = sys.modules.get("distributed")
+    return BrokenExecutor, CancelledError, *([dask.KilledWorker] if dask else [])
+
+
 def check_workers(workers: int | Executor, scheduler: str | None) -> None:
     if not isinstance(workers, Executor) and workers not in range(1, MOST_WORKERS + 1):
         raise InputError(f"workers: {workers!r} is not a whole number from 1 to {MOST_WORKERS}.")
@@ -85,7 +95,12 @@ def answers(
     """In the order in which they finish. A local pool that loses a worker is started again."""
     pending = dict(enumerate(tasks))
     if isinstance(workers, Executor):
-        yield from _drain(workers, job, pending)
+        try:
+            yield from _drain(workers, job, pending)
+        except _losses() as error:
+            raise SolverError(
+                f"A worker was lost ({type(error).__name__}){_AFTER_A_LOSS}"
+            ) from None
         return
     if scheduler is None and workers == 1:
         yield from map(job, tasks)
@@ -96,9 +111,6 @@ def answers(
             with _local(count) if scheduler is None else _dask(scheduler) as executor:
                 yield from _drain(executor, job, pending)
             return
-        except (BrokenExecutor, CancelledError):
+        except _losses():
             continue
-    raise SolverError(
-        "The workers were lost three times, perhaps for want of memory. Use fewer; a sweep to a "
-        "file goes on where it stopped."
-    )
+    raise SolverError(f"The workers were lost three times{_AFTER_A_LOSS}")

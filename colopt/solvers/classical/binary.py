@@ -19,8 +19,21 @@ _MOST_STAGES = 2000
 
 @dataclass(frozen=True, eq=False)
 class EquilibriumCurve:
-    """Saturated states from x near 0 to near 1. Without enthalpies (J/mol), overflow
-    is constant.
+    """A binary's saturated states, from x near 0 to near 1.
+
+    Args:
+        x: The light component's mole fractions in the liquid, rising.
+        y: Those in the vapour.
+        liquid_enthalpy: In J/mol, at each x. Without enthalpies, overflow is constant.
+        vapor_enthalpy: In J/mol, at each y.
+
+    Example:
+        >>> import numpy as np
+        >>> from colopt import classical
+        >>> x = np.linspace(0, 1, 201)
+        >>> curve = classical.EquilibriumCurve(x, 2.5 * x / (1 + 1.5 * x))
+        >>> round(classical.minimum_reflux(curve, feed=0.5, distillate=0.95, bottoms=0.05), 2)
+        1.1
     """
 
     x: np.ndarray
@@ -236,7 +249,27 @@ def minimum_reflux(
     q: float = 1.0,
     partial_condenser: bool = False,
 ) -> float:
-    """The least L/D, whether the pinch is at the feed or tangent in either section."""
+    """Find the least L/D, whether the pinch is at the feed or tangent in either section.
+
+    Args:
+        curve: An `EquilibriumCurve`.
+        feed: The mole fraction of the light component in the feed.
+        distillate: The same in the distillate.
+        bottoms: The same in the bottoms.
+        q: The liquid share of the feed: 1 at its bubble point, and 0 at its dew point.
+        partial_condenser: Whether the distillate leaves as vapour.
+
+    Returns:
+        The reflux ratio.
+
+    Example:
+        >>> import numpy as np
+        >>> from colopt import classical
+        >>> x = np.linspace(0, 1, 201)
+        >>> curve = classical.EquilibriumCurve(x, 2.5 * x / (1 + 1.5 * x))
+        >>> round(classical.minimum_reflux(curve, feed=0.5, distillate=0.95, bottoms=0.05), 2)
+        1.1
+    """
     return _Lines(curve, feed, distillate, bottoms, q, partial_condenser).minimum_reflux()
 
 
@@ -259,7 +292,32 @@ def mccabe_thiele(
     partial_condenser: bool = False,
     efficiency: float = 1.0,
 ) -> Staircase:
-    """Step off stages with the feed at its best place. `efficiency` is Murphree's, of the trays."""
+    """Step off stages, with the feed at its best place.
+
+    Args:
+        curve: An `EquilibriumCurve`.
+        feed: The mole fraction of the light component in the feed.
+        distillate: The same in the distillate.
+        bottoms: The same in the bottoms.
+        reflux_ratio: Molar L/D.
+        q: The liquid share of the feed: 1 at its bubble point, and 0 at its dew point.
+        partial_condenser: Whether the distillate leaves as vapour.
+        efficiency: Murphree's, of the trays.
+
+    Returns:
+        A `Staircase`, with `stages`, `trays`, `feed_tray`, `minimum_reflux`, `minimum_stages`,
+        and each stage's `x` and `y`.
+
+    Example:
+        >>> import numpy as np
+        >>> from colopt import classical
+        >>> x = np.linspace(0, 1, 201)
+        >>> curve = classical.EquilibriumCurve(x, 2.5 * x / (1 + 1.5 * x))
+        >>> split = {"feed": 0.5, "distillate": 0.95, "bottoms": 0.05}
+        >>> steps = classical.mccabe_thiele(curve, reflux_ratio=1.5, **split)
+        >>> steps.stages > steps.minimum_stages > 6
+        True
+    """
     require(0 < efficiency <= 1, "efficiency", "above 0 and at most 1")
     lines = _Lines(curve, feed, distillate, bottoms, q, partial_condenser)
     least = lines.minimum_reflux()

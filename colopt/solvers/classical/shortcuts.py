@@ -23,19 +23,39 @@ def clapeyron_latent_heat(temperature: float, pressure_slope: float, volume_chan
 
 
 def sensitive_tray(temperatures: Sequence[float]) -> int:
-    """The tray, from 1 at the top, where the profile is steepest: the one to control."""
+    """Find where a profile is steepest, which is the tray to control.
+
+    Args:
+        temperatures: Of the trays, from the top.
+
+    Returns:
+        The tray's number, from 1.
+
+    Example:
+        >>> from colopt import classical
+        >>> classical.sensitive_tray([353, 354, 358, 372, 381, 383])
+        4
+    """
     require(len(temperatures) > 2, "temperatures", "those of three trays or more")
     return int(np.argmax(np.abs(np.gradient(temperatures)))) + 1
 
 
 def kremser_stages(factor: float, inlet: float, outlet: float, limit: float = 0.0) -> float:
-    """Ideal stages that take a dilute stream from `inlet` to `outlet`.
+    """Count the ideal stages that take a dilute stream from `inlet` to `outlet`.
 
-    For an absorber these are the gas's mole fractions, `factor` is L / (m V), and `limit` is the
-    gas in equilibrium with the entering liquid. For a stripper they are the liquid's, with m V / L.
+    Args:
+        factor: L / (m V) for an absorber, or m V / L for a stripper.
+        inlet: The solute's mole fraction in the entering gas, or for a stripper the liquid.
+        outlet: The same where it leaves.
+        limit: That in equilibrium with the other stream as it enters.
 
-    >>> round(kremser_stages(1.0, 0.01, 0.001), 6)
-    9.0
+    Returns:
+        The stages, not a whole number.
+
+    Example:
+        >>> from colopt import classical
+        >>> round(classical.kremser_stages(1.0, 0.01, 0.001), 6)
+        9.0
     """
     require(factor > 0, "factor", "above 0")
     require(inlet != limit, "inlet", "different from limit")
@@ -52,10 +72,21 @@ def kremser_stages(factor: float, inlet: float, outlet: float, limit: float = 0.
 
 
 def pure_end_stages(flow_ratio: float, slope: float, start: float, product: float) -> float:
-    """Ideal stages near a pure product, where equilibrium is the line y = slope * x.
+    """Count the ideal stages near a pure product, where equilibrium is a straight line.
 
-    `start` and `product` are liquid mole fractions of the impurity, and `flow_ratio` is L / V:
-    below 1 at the top of a column, above 1 at the bottom, where the count includes the reboiler.
+    Args:
+        flow_ratio: L / V: below 1 at the top of a column, and above 1 at the bottom.
+        slope: Of the impurity's line, y = slope * x.
+        start: The impurity's mole fraction in the liquid where the count starts.
+        product: The same in the product.
+
+    Returns:
+        The stages. At the bottom they include the reboiler.
+
+    Example:
+        >>> from colopt import classical
+        >>> round(classical.pure_end_stages(1.0, 2.0, 0.08, 0.01), 6)
+        3.0
     """
     require(0 < product < start, "product", "above 0 and below start")
     require(
@@ -129,9 +160,28 @@ def fenske_underwood_gilliland(
     q: float = 1.0,
     reflux_factor: float = 1.3,
 ) -> Shortcut:
-    """A multicomponent design at constant volatility, with the feed placed by Kirkbride.
+    """Design a multicomponent column at constant volatility, with Kirkbride's feed stage.
 
-    The keys are indices, each recovered in its own product; `reflux_factor` is R over its minimum.
+    Args:
+        volatilities: Relative to any one component.
+        feed: Each component's flow, in any unit.
+        light_key: Its index.
+        heavy_key: Its index.
+        light_recovery: The share of the light key that goes overhead.
+        heavy_recovery: The share of the heavy key that goes down.
+        q: The liquid share of the feed: 1 at its bubble point, and 0 at its dew point.
+        reflux_factor: The reflux ratio over its minimum.
+
+    Returns:
+        A `Shortcut`, with `minimum_stages`, `minimum_reflux`, `reflux_ratio`, `stages`,
+        `stages_above_feed`, and the flows of the `distillate` and `bottoms`.
+
+    Example:
+        >>> from colopt import classical
+        >>> keys = {"light_key": 0, "heavy_key": 1, "light_recovery": 0.9, "heavy_recovery": 0.9}
+        >>> design = classical.fenske_underwood_gilliland([3, 1], [50, 50], **keys)
+        >>> round(design.minimum_stages, 6)
+        4.0
     """
     alpha, flows = np.array(volatilities, dtype=float), np.array(feed, dtype=float)
     require(

@@ -93,21 +93,21 @@ def rows_of(block: Any) -> list[Any]:
     return [row for container in containers for row in entries(container).values() if row.active]
 
 
-def _active_blocks(block: Any) -> Iterator[Any]:
+def active_blocks(block: Any) -> Iterator[Any]:
     if block.is_indexed():
         for member in entries(block).values():
-            yield from _active_blocks(member)
+            yield from active_blocks(member)
     elif block.active:
         yield block
         for child in children(block, Block):
             if child.active:
-                yield from _active_blocks(child)
+                yield from active_blocks(child)
 
 
 def row_groups(model: Any) -> Iterator[list[Any]]:
     """The active constraints, in the groups that are likely to repeat: blocks, or single rows."""
     seen: set[int] = set()  # a reference shows a row a second time
-    for block in _active_blocks(model):
+    for block in active_blocks(model):
         rows = [row for row in rows_of(block) if id(row) not in seen]
         seen.update(map(id, rows))
         if block is model or (len(rows) > _LARGEST_GROUP and not _pattern_on(block)):

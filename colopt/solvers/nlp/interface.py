@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.tee import capture_output
-from pyomo.core import Objective, Suffix
+from pyomo.core import Constraint, Objective, Suffix, Var
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
@@ -16,6 +16,7 @@ from colopt.case.errors import InputError
 from colopt.solvers.nlp.compiled import Compiler, row_groups, without_collections
 from colopt.solvers.nlp.ipopt import Multipliers, Outcome, run_ipopt
 from colopt.solvers.nlp.program import Program, suffix_values
+from colopt.solvers.nlp.unhandled import refuse_unhandled
 
 _FAILURES = ("solverFailure", "internalSolverError", "invalidProblem")
 
@@ -67,6 +68,26 @@ def _load(model: Any, program: Program, outcome: Outcome) -> None:
             suffix.update(entries)
 
 
+def fill_suffixes(model: Any, slopes: Mapping[int, float]) -> None:
+    """From the slopes of the objective with each row's or variable's bound, by id."""
+    for name in ("dual", "ipopt_zL_out", "ipopt_zU_out", "rc"):
+        suffix = model.component(name)
+        if not (isinstance(suffix, Suffix) and suffix.import_enabled()):
+            continue
+        suffix.clear_all_values()
+        for member in model.component_data_objects(
+            Constraint if name == "dual" else Var, active=True
+        ):
+            slope = slopes.get(id(member), 0.0)
+            if name.startswith("ipopt"):
+                low, high = (
+                    np.inf if end is None else abs((member.value or 0.0) - end)
+                    for end in member.bounds
+                )
+                slope *= (low <= high) == (name == "ipopt_zL_out")
+            suffix[member] = slope
+
+
 def _attach_solution(results: Any, program: Program, outcome: Outcome) -> None:
     """Leave the answer where `model.solutions.load_from(results)` finds it."""
     symbols, solution = SymbolMap(), Solution()
@@ -97,6 +118,7 @@ def solve_model(
     time_limit: float | None,
 ) -> Any:
     started = time.perf_counter()
+    refuse_unhandled(model)
     objective = only_objective(model)
     system = compiler.system(row_groups(model), objective)
     program = Program(system, suffix_values(model, "scaling_factor"), objective)

@@ -3,9 +3,12 @@
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import distributions
 from typing import Any
 
 import numpy as np
@@ -53,7 +56,18 @@ class Outcome:
         return self.termination in ("optimal", "feasible")
 
 
+def _is_installed(distribution: str) -> bool:
+    return any(distributions(name=distribution))
+
+
+@cache
 def _cyipopt() -> Any:
+    if _is_installed("cyipopt") and _is_installed("cyipopt-wheels"):
+        warnings.warn(
+            "cyipopt and cyipopt-wheels are both installed, and one has overwritten the other's "
+            "files. Uninstall both, and then install the one that you want; colopt runs on either.",
+            stacklevel=1,
+        )
     try:
         import cyipopt
     except ImportError as error:
