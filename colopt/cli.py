@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import sys
+import time
 import tomllib
 from collections.abc import Sequence
 from functools import partial
@@ -27,7 +28,14 @@ _COMMANDS = {
     "vle": "show each pair's equilibrium, its azeotropes and where its parameters come from",
     "show": "print a saved result, or make its report",
     "packings": "list the catalogue of packings, or search it",
+    "components": "search the chemicals by name, formula or CAS number",
+    "new": "write a commented case to start from",
+    "schema": "print the JSON Schema of a case, for an editor",
 }
+#: These solve nothing.
+_LOOK_UPS = ("packings", "components", "new", "schema")
+_TEMPLATES = ("distillation", "absorber", "stripper", "packed", "batch")
+_LOG_INTERVAL = 10.0  # s
 _OUTPUTS = {
     "report": ((".html", ".htm"), "write a self-contained report (.html)"),
     "tables": ((".csv", ".xlsx"), "write the report's tables (.xlsx, .csv)"),
@@ -58,9 +66,10 @@ def _parser() -> argparse.ArgumentParser:
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         command.add_argument("--json", action="store_true", help="print one JSON object")
-        if name == "packings":
-            command.add_argument("words", nargs="*", metavar="WORD", help="part of a name")
-        elif name == "show":
+        if name in _LOOK_UPS:
+            _add_look_up_arguments(command, name)
+            continue
+        if name == "show":
             command.add_argument("source", metavar="RESULT", help="a result saved as JSON")
         else:
             command.add_argument("source", metavar="CASE", help="a TOML case file")
@@ -77,7 +86,7 @@ def _parser() -> argparse.ArgumentParser:
             )
         if name == "sweep":
             _add_sweep_options(command)
-        elif name != "packings":
+        else:
             for option, (_, text) in _OUTPUTS.items():
                 if name in _ONLY_FOR.get(option, _COMMANDS):
                     command.add_argument(f"--{option}", metavar="FILE", help=text)
@@ -89,6 +98,14 @@ def _parser() -> argparse.ArgumentParser:
                 help="of the report and tables",
             )
     return parser
+
+
+def _add_look_up_arguments(command: argparse.ArgumentParser, name: str) -> None:
+    if name == "new":
+        command.add_argument("kind", nargs="?", choices=_TEMPLATES, default=_TEMPLATES[0])
+        command.add_argument("file", nargs="?", metavar="FILE", help="default: standard output")
+    elif name != "schema":
+        command.add_argument("words", nargs="*", metavar="WORD", help="part of a name")
 
 
 def _add_sweep_options(command: argparse.ArgumentParser) -> None:
@@ -200,11 +217,38 @@ def _sweep(arguments: argparse.Namespace) -> int:
     return _EXIT_STATUS[status]
 
 
-def _list_packings(arguments: argparse.Namespace) -> str:
-    from colopt.results.packing_list import packing_rows, packing_text
+def _new_case(kind: str, path: str | None) -> tuple[dict[str, Any], str]:
+    from importlib.resources import files
 
-    rows = packing_rows(" ".join(arguments.words))
-    return json.dumps({"packings": rows}, indent=1) if arguments.json else packing_text(rows)
+    from colopt.case.files import write_whole
+
+    text = files("colopt.case").joinpath("templates", f"{kind}.toml").read_text("utf-8")
+    if path is None:
+        return {"case": tomllib.loads(text)}, text.rstrip()
+    if os.path.lexists(path):
+        raise InputError(f"{path}: exists already. Choose another name, or remove it first.")
+    write_whole(path, text.replace(" FILE\n", f" {os.path.basename(path)}\n", 1).encode())
+    command = "batch" if kind == "batch" else "design"
+    return {"file": path}, f"Wrote {path}. Edit it, and then run: colopt {command} {path}"
+
+
+def _look_up(arguments: argparse.Namespace) -> tuple[dict[str, Any], str]:
+    """The answer as JSON's data, and as text."""
+    if arguments.command == "new":
+        return _new_case(arguments.kind, arguments.file)
+    if arguments.command == "schema":
+        from colopt.case.schema import case_schema
+
+        return (schema := case_schema()), json.dumps(schema, indent=1)
+    if arguments.command == "packings":
+        from colopt.results.packing_list import packing_rows, packing_text
+
+        rows = packing_rows(" ".join(arguments.words))
+        return {"packings": rows}, packing_text(rows)
+    from colopt.results.component_list import component_rows, component_text
+
+    rows = component_rows(" ".join(arguments.words))
+    return {"components": rows}, component_text(rows)
 
 
 def _show(text: str) -> None:
@@ -216,27 +260,41 @@ def _show(text: str) -> None:
 
 
 class _Progress:
-    """Steps on standard error: one line that is overwritten on a terminal, else a line each."""
+    """Steps on standard error: one line that is overwritten on a terminal.
+
+    A log gets the first line of each kind of step, and after that a line now and then. What comes
+    before a colon names the kind.
+    """
 
     def __init__(self, quiet: bool) -> None:
         self._live = sys.stderr.isatty()
         self._quiet = quiet and not self._live
+        self._steps: set[str] = set()
+        self._logged_at = time.monotonic()
+
+    def _overwrite(self, line: str, end: str = "") -> None:
+        try:
+            width = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+        except (OSError, ValueError):
+            width = 79
+        print(f"\r{line[:width]:{width}}", end=end, file=sys.stderr, flush=True)
 
     def __call__(self, line: str) -> None:
-        if not self._quiet:
-            print(
-                f"\r{line[:79]:79}" if self._live else line,
-                end="" if self._live else "\n",
-                file=sys.stderr,
-                flush=True,
-            )
+        step = line.partition(":")[0]
+        is_due = step not in self._steps or time.monotonic() > self._logged_at + _LOG_INTERVAL
+        if self._live:
+            self._overwrite(line)
+        elif is_due and not self._quiet:
+            self._steps.add(step)
+            self._logged_at = time.monotonic()
+            print(line, file=sys.stderr, flush=True)
 
     def __enter__(self) -> "_Progress":
         return self
 
     def __exit__(self, *exception: object) -> None:
         if self._live:
-            print(f"\r{'':79}\r", end="", file=sys.stderr, flush=True)
+            self._overwrite("", end="\r")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -244,8 +302,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     error: ColoptError | None = None
     try:
         arguments = _parser().parse_args(words)
-        if arguments.command == "packings":
-            _show(_list_packings(arguments))
+        if arguments.command in _LOOK_UPS:
+            data, text = _look_up(arguments)
+            _show(json.dumps(data, indent=1) if arguments.json else text)
             return 0
         if arguments.command == "sweep":
             return _sweep(arguments)

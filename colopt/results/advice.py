@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from colopt.case.errors import listing
 from colopt.case.internals import Internals
 from colopt.case.units import ZERO_CELSIUS
 from colopt.models.practice import LEAST_TRAY_DIAMETER, VACUUM
@@ -84,7 +85,7 @@ def _condenser_advice(process: Process, data: dict[str, Any]) -> list[str]:
     without = float(bubble_point(mixture, condenser["pressure"], rest).temperature[0])
     if not without > least:
         return []
-    gases = ", ".join(np.array(mixture.names)[is_gas])
+    gases = listing(np.array(mixture.names)[is_gas])
     return [
         f"Dissolved {gases} forces the total condenser down to "
         f"{condenser['temperature'] - ZERO_CELSIUS:.0f} degC, where the rest would condense at "

@@ -12,6 +12,7 @@ from colopt.correlations.trays.efficiency import murphree_vapor, overshooting_va
 from colopt.correlations.trays.geometry import Loads
 from colopt.correlations.trays.hydraulics import rate_tray
 from colopt.models.process import Process
+from colopt.properties.amounts import measure_of_mole
 from colopt.properties.mixture import distinct_phases, stack
 from colopt.results.trays import tray_from_row
 
@@ -147,8 +148,8 @@ class AuditedColumn:
     def drops(self) -> np.ndarray:
         """Each tray's own pressure drop."""
         process, rows = self.process, self.data["profile"]
-        drops = np.full(len(rows), process.column.pressure_drop or 0.0)
-        if process.internals and process.column.pressure_drop is None:
+        drops = np.full(len(rows), process.column.tray_drop(len(rows)) or 0.0)
+        if process.internals and not process.column.gives_drop:
             for k, section in enumerate(self.data["sections"]):
                 if section["type"] == "packed":
                     continue
@@ -161,9 +162,8 @@ class AuditedColumn:
 
     def pressure_profile(self) -> float:
         process, drops = self.process, self.drops()
-        wanted = (
-            self.p[0] + np.r_[np.zeros(process.has_condenser + 1), np.cumsum(drops)][: len(self.p)]
-        )
+        condenser = [-process.column.condenser_drop] * process.has_condenser
+        wanted = self.data["pressure"] + np.r_[condenser, 0.0, np.cumsum(drops)][: len(self.p)]
         return float(np.abs(self.p / wanted - 1).max())
 
 
@@ -172,7 +172,7 @@ def reported(spec: Spec, data: dict[str, Any], process: Process) -> float:
     if spec.quantity.endswith(("ratio", "duty")):
         return data[spec.quantity.replace(".", "_")]
     if spec.product:
-        product = data["products"][spec.product]
+        state = product = data["products"][spec.product]
         flow, fractions = product["flow"], product["mole_fractions"]
     else:
         end, phase, key = (
@@ -180,7 +180,8 @@ def reported(spec: Spec, data: dict[str, Any], process: Process) -> float:
             if spec.quantity == "reflux_flow"
             else ("reboiler", "vapor_flow", "y")
         )
-        flow, fractions = data[end][phase], data[end][key]
+        state = data[end]
+        flow, fractions = state[phase], state[key]
     if spec.quantity == "recovery":
         return (
             flow
@@ -191,8 +192,11 @@ def reported(spec: Spec, data: dict[str, Any], process: Process) -> float:
         return product[f"{spec.quantity}s"][spec.component]
     if spec.quantity == "temperature":
         return product["temperature"]
-    molar_mass = sum(fractions[c.name] * c.molar_mass for c in process.mixture.components)
-    return flow * (molar_mass if spec.setting.by_mass else 1.0)
+    t = state["temperature"]
+    if spec.quantity == "reflux_flow":
+        t = process.column.reflux_temperature or t
+    z = [fractions[name] for name in process.mixture.names]
+    return flow * measure_of_mole(process.mixture, spec.setting, t, state["pressure"], z)
 
 
 def spec_miss(spec: Spec, number: float) -> float:

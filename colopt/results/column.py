@@ -71,8 +71,7 @@ def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> dict[
         "condenser_duty": block.condenser_duty.value,
         "reboiler_duty": block.reboiler_duty.value,
         "pressure": block.top_pressure.value,
-        "pressure_drop": value(plant.column.pressure_under(layout.trays))
-        - block.top_pressure.value,
+        "pressure_drop": math.fsum(tray.pressure_drop.value for tray in plant.column.trays),
         "height": value(block.height) if sections else None,
         "sump_height": sump,
         "efficiency_method": process.efficiency.method,
@@ -116,4 +115,5 @@ def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> dict[
     ]
     status = "optimal" if process.designing else "solved"
     unset = dict.fromkeys(("objective", "rounding", "ranking", "grid_change", "scenarios"))
+    unset["minimum_reflux_ratio"] = process.minimum_reflux
     return {"status": status, "message": _message(data, process.designing)} | unset | data

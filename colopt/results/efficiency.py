@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.errors import InputError
+from colopt.case.errors import InputError, listing
 from colopt.correlations.trays.efficiency import OVERSHOOT_FLOOR, lewis_overall
 from colopt.correlations.trays.hydraulics import Validity
 from colopt.correlations.trays.prediction import (
@@ -95,7 +95,7 @@ def _overshoot_warnings(plant: Plant) -> list[str]:
     if not held:
         return []
     return [
-        f"An efficiency above 1 would make the vapour's {', '.join(held)} negative, so it is held "
+        f"An efficiency above 1 would make the vapour's {listing(held)} negative, so it is held "
         f"at {OVERSHOOT_FLOOR:.0%} of equilibrium. Give it its own under "
         "column.efficiency.components."
     ]

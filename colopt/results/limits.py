@@ -43,12 +43,11 @@ def _spec_rows(
 ) -> list[dict[str, Any]]:
     rows = []
     for path, scale in plant.spec_scales.items():
+        if path in plant.process.suspended:
+            continue
         spec, number = scale.spec, reported(scale.spec, data, plant.process)
         if spec.setting.value is not None and not plant.process.designing:
             continue
-        flow = (
-            ("kg/s" if spec.setting.by_mass else "mol/s") if spec.quantity.endswith("flow") else ""
-        )
         slope = None
         if duals is not None:
             inside = min(max(number, 1e-300), 1 - 1e-16) if spec.quantity in SHARES else number
@@ -58,7 +57,7 @@ def _spec_rows(
             "specs",
             number,
             (spec.setting.low, spec.setting.high),
-            _SPEC_UNITS.get(spec.quantity, flow),
+            _SPEC_UNITS.get(spec.quantity, spec.flow_unit),
             slope,
         )
         if spec.setting.value is not None:

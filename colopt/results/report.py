@@ -152,7 +152,8 @@ def _chapters(data: Record, units: str) -> dict[str, str]:
         )
         + part("profile"),
         "Hydraulics": part("hydraulics"),
-        "Design basis": part("basis", "A number without a unit is in SI with mol."),
+        "Design basis": part("basis", "A number without a unit is in SI with mol.")
+        + part("readings"),
         "Methods and sources": _table(methods(data)),
         "Audit": part("audit", _AUDIT),
     }

@@ -51,10 +51,30 @@ def plain(value: Any, table: type[dict[str, Any]] = dict) -> Any:
 
 
 class Result:
-    """The keys of the JSON result, as attributes: `result.products.distillate.flow`.
+    """What a study found. The keys of its JSON are attributes, in SI with mol.
 
-    A result that is not solved has only `status`, `message` and `warnings`. Asking it for a number
-    raises the error that stopped it, so that a script cannot carry on with a wrong one.
+    A result that is not solved has only `status`, `message` and `warnings`. Asking it for a
+    number raises the error that stopped it, so that a script cannot carry on with a wrong one.
+    `print` gives a summary, and `dir` lists its keys.
+
+    Attributes:
+        status: "optimal", "solved", "infeasible" or "failed". `ok` is true for the first two.
+        message, warnings: What to know before you rely on it.
+        products: By name, each with its `flow`, `temperature` and `mole_fractions`.
+        sections, profile: The internals, and each tray's state and hydraulics.
+        cost, limits: The `total_annual` cost by item, and each limit with its shadow price.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> result = colopt.simulate(case)
+        >>> result.ok, len(result.profile), round(result.products.distillate.flow, 3)
+        (True, 12, 15.0)
     """
 
     def __init__(self, data: dict[str, Any]) -> None:
@@ -163,7 +183,31 @@ def failure(error: ColoptError, case: "Case | None" = None) -> Result:
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """A result that was saved, or printed by `--json`."""
+    """Open a result that was saved, or printed by `--json`.
+
+    Args:
+        path: The JSON file, from this release or an earlier one.
+
+    Returns:
+        The `Result`, as it was saved.
+
+    Raises:
+        InputError: If the file is no whole result.
+
+    Example:
+        >>> import colopt
+        >>> case = colopt.Case(
+        ...     components=["benzene", "toluene"],
+        ...     feeds=[{"flows": {"benzene": 15, "toluene": 15}, "vapor_fraction": 0, "tray": 6}],
+        ...     column={"pressure": "1 atm", "trays": 12},
+        ...     specs={"reflux_ratio": 2, "distillate.flow": 15},
+        ... )
+        >>> import pathlib, tempfile
+        >>> path = pathlib.Path(tempfile.mkdtemp(), "result.json")
+        >>> colopt.simulate(case).save(path)
+        >>> colopt.load_result(path).trays
+        12
+    """
     try:
         data = json.loads(decode(read_bytes(path, _LARGEST_RESULT), path))
     except (json.JSONDecodeError, RecursionError) as error:

@@ -101,6 +101,8 @@ def column_rows(data: Record) -> list[tuple[str, str]]:
         for key, label in (("reflux_ratio", "Reflux ratio"), ("boilup_ratio", "Boil-up ratio"))
         if data[key]
     ]
+    if least := data.get("minimum_reflux_ratio"):
+        rows.append(("Minimum reflux", figure(least)))
     exchangers = data.cost.exchangers if data.cost else {}
     for name in ("condenser", "reboiler"):
         if data[name]:
@@ -396,6 +398,8 @@ def _closing_lines(data: Record) -> list[str]:
     lines = []
     if binding := binding_rows(data):
         lines += ["", "Limits that bind", *table(binding, left=3)]
+    if readings := data.get("readings"):
+        lines += ["", "How the case was read", *(f"  - {text}" for text in readings)]
     lines += warning_lines([text for text in data.warnings if not text.startswith(DOES_NOT_HOLD)])
     if data.get("audit"):
         lines += [

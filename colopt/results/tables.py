@@ -296,6 +296,8 @@ def tables(data: Record, system: str) -> dict[str, Table]:
         found |= batch_tables(data, units) if "trajectory" in data else _column_tables(data, units)
     if data.limits:
         found["limits"] = limits_table(data, units)
+    if readings := data.get("readings"):
+        found["readings"] = Table("How the case was read", ["Reading"], [[t] for t in readings])
     if data.warnings:
         found["warnings"] = Table("Warnings", ["Warning"], [[text] for text in data.warnings])
     if data.get("audit"):
