@@ -117,3 +117,37 @@ def test_import_is_light():
         ).stdout
         == "[]\n"
     )
+
+
+@pytest.mark.parametrize("kind", ["distillation", "absorber", "stripper", "packed", "batch"])
+def test_a_new_case_runs_as_it_says(kind, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["new", kind, "mine.toml"]) == 0
+    command = capsys.readouterr().out.split("run: colopt ")[1].split()
+    assert main(command) == 0
+    assert len(capsys.readouterr().err.splitlines()) < 10
+    assert main(["new", kind, "mine.toml"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("word", "first", "boils"),
+    [
+        ("MEK", "methyl ethyl ketone", 352.8),
+        ("tolune", "toluene", 383.8),
+        ("C4H10", "butane", 272.7),
+    ],
+)
+def test_components_command(word, first, boils, capsys):
+    assert main(["components", word, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)["components"][0]
+    assert (found["name"], found["boiling_point"]) == (first, pytest.approx(boils, abs=0.3))
+
+
+def test_an_unknown_component_is_an_error():
+    assert main(["components", "qqqqqq"]) == 2
+
+
+def test_saving_keeps_a_file_private(tmp_path):
+    (path := tmp_path / "result.json").touch(0o600)
+    assert main(["simulate", str(EXAMPLES / "benzene_toluene.toml"), "--save", str(path)]) == 0
+    assert (path.stat().st_mode & 0o777, path.stat().st_size > 0) == (0o600, True)

@@ -1,7 +1,10 @@
 """The manual's examples run, and its reference names every key."""
 
 import copy
+import doctest
+import inspect
 import re
+import sys
 from pathlib import Path
 
 import nbformat
@@ -9,6 +12,8 @@ import pytest
 from nbclient import NotebookClient
 from pydantic import BaseModel
 
+import colopt
+from colopt import classical, flowsheets
 from colopt.case.case import Tables
 
 ROOT = Path(__file__).parents[1]
@@ -69,3 +74,34 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+PUBLIC = [
+    pytest.param(entry, id=name)
+    for module in (colopt, classical, flowsheets)
+    for name in module.__all__
+    if callable(entry := getattr(module, name))
+]
+
+
+@pytest.mark.parametrize("entry", PUBLIC)
+def test_help_has_the_parameters_the_result_and_an_example(entry):
+    text = inspect.getdoc(entry)
+    assert ">>>" in text
+    if inspect.isroutine(entry):
+        assert all(f"    {name}: " in text for name in inspect.signature(entry).parameters)
+        assert "returns" in text.lower()
+
+
+def test_help_on_a_case_lists_its_tables():
+    assert all(f"{name}: " in colopt.Case.__doc__ for name in Tables.model_fields)
+
+
+@pytest.mark.parametrize("name", ["Column", "Costing", "PropertyPackage"])
+def test_the_example_of_a_block_runs(name):
+    """IDAES makes these classes, so Pytest does not find their examples by itself."""
+    text = sys.modules[getattr(flowsheets, name).__module__]._HELP
+    outcome = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, {}, name, "", 0)
+    )
+    assert (outcome.failed, outcome.attempted > 5) == (0, True)

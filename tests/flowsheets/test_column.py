@@ -401,3 +401,11 @@ def test_a_packed_state_that_release_1_saved_is_still_solved():
     result = column.result()
     # As release 1 reported them.
     assert (result.packed_height, result.cost.total_annual) == pytest.approx((6.3380084, 422150.82))
+
+
+def test_a_package_with_no_scaler_of_its_own_is_scaled():
+    model, column = column_on(PACKAGES["activity"]())
+    before = solve(model).products.distillate.flow
+    column.default_scaler().scale_model(column)
+    assert 0.1 < get_scaling_factor(column.reboiler_duty) * column.reboiler_duty.value < 10
+    assert solve(model).products.distillate.flow == pytest.approx(before)

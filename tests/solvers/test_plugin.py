@@ -1,15 +1,26 @@
 """colopt.ipopt on models with known answers."""
 
+import io
 import math
 import os
+import re
 import signal
 import threading
+import tomllib
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.contrib.solver.common.factory import SolverFactory as NewerFactory
+from pyomo.contrib.solver.common.util import NoOptimalSolutionError
+from pyomo.gdp import Disjunction
+from pyomo.mpec import Complementarity, complements
+from pyomo.network import Arc, Port
 
+import colopt
 from colopt.case.errors import InputError
+from colopt.solvers.nlp.ipopt import _cyipopt
 from colopt.solvers.nlp.shape import shape_of
+from tests.support import ROOT
 
 
 @pytest.fixture
@@ -238,3 +249,77 @@ def test_ctrl_c_stops_the_solve_and_leaves_the_model_alone(solver, foreground):
         solver.solve(m, options={"max_iter": 100_000})
     assert m.x[0].value == -1.2
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def _bowl():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([1, 2], bounds=(0, 5), initialize=1.0)
+    model.cost = pyo.Objective(expr=(model.x[1] - 2) ** 2 + (model.x[2] - 2) ** 2)
+    return model
+
+
+def _add_arc(model):
+    model.out, model.into = (Port(initialize={"x": x}) for x in model.x.values())
+    return Arc(source=model.out, destination=model.into)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda m: Disjunction(expr=[[m.x[1] <= 1], [m.x[1] >= 4]]),
+        lambda m: Complementarity(expr=complements(m.x[1] >= 0, m.x[2] >= 0)),
+        lambda m: pyo.SOSConstraint(var=m.x, sos=1),
+        lambda m: pyo.LogicalConstraint(expr=pyo.lnot(m.flag)),
+        _add_arc,
+    ],
+    ids=["disjunction", "complementarity", "sos", "logic", "arc"],
+)
+def test_a_component_that_ipopt_cannot_honour_is_refused(make):
+    model = _bowl()
+    model.flag, model.inner = pyo.BooleanVar(), pyo.Block()
+    model.inner.part = make(model)
+    with pytest.raises(colopt.InputError, match=r"inner\.part.*cannot honour"):
+        pyo.SolverFactory("colopt.ipopt").solve(model)
+    model.inner.deactivate()
+    assert pyo.check_optimal_termination(pyo.SolverFactory("colopt.ipopt").solve(model))
+
+
+def test_an_expanded_arc_is_honoured():
+    model = _bowl()
+    model.arc, model.low = _add_arc(model), pyo.Constraint(expr=model.x[1] <= 1)
+    pyo.TransformationFactory("network.expand_arcs").apply_to(model)
+    pyo.SolverFactory("colopt.ipopt").solve(model)
+    assert model.x[2].value == pytest.approx(1, abs=1e-6)
+
+
+def test_the_newer_interface():
+    model, solver = _bowl(), NewerFactory("colopt.ipopt")
+    model.total = pyo.Constraint(expr=sum(model.x.values()) == 2)
+    model.x[1].value, model.dual = 3.0, pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    log = io.StringIO()
+    results = solver.solve(model, load_solutions=False, tee=[log])
+    assert (model.x[1].value, results.incumbent_objective) == (3.0, pytest.approx(2))
+    assert results.solution_loader.get_vars()[model.x[1]] == pytest.approx(1)
+    assert "Optimal Solution Found" in log.getvalue()
+    solver.solve(model)
+    assert (model.x[1].value, model.dual[model.total]) == pytest.approx((1, -2))
+    model.far = pyo.Constraint(expr=model.x[1] ** 2 >= 9)
+    with pytest.raises(NoOptimalSolutionError):
+        solver.solve(model)
+    results = solver.solve(model, raise_exception_on_nonoptimal_result=False, load_solutions=False)
+    assert results.termination_condition.name == "locallyInfeasible"
+
+
+def test_two_cyipopts_are_noticed(tmp_path, monkeypatch):
+    (record := tmp_path / "cyipopt-1.5.0.dist-info").mkdir()
+    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: cyipopt\nVersion: 1.5.0\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    _cyipopt.cache_clear()
+    with pytest.warns(UserWarning, match="both installed"):
+        pyo.SolverFactory("colopt.ipopt").solve(_bowl())
+
+
+def test_the_conda_environment_has_what_the_package_needs():
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    listed = re.findall(r"^ {6}- (.+)", (ROOT / "environment.yml").read_text("utf-8"), re.M)
+    assert listed == [entry for entry in needed if not entry.startswith("cyipopt")]

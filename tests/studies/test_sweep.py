@@ -4,12 +4,12 @@ import json
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, KilledWorker, LocalCluster
 from scipy import stats
 
 import colopt
@@ -157,3 +157,14 @@ def test_the_command_wants_units_and_writes_a_workbook(tmp_path, capfd):
     assert "has no unit" in capfd.readouterr().err
     assert main(["sweep", COLUMN, "--vary", "column.pressure=1:2 bar:2", "--out", str(out)]) == 0
     assert list(pd.read_excel(out)["pressure"]) == pytest.approx([1e5, 2e5])
+
+
+def test_a_worker_that_dask_gives_up_on_is_reported():
+    class Doomed(Executor):
+        def submit(self, *job):
+            future = Future()
+            future.set_exception(KilledWorker("chain", None, 3))
+            return future
+
+    with pytest.raises(colopt.SolverError, match="A worker was lost"):
+        colopt.sweep(benzene_toluene(), GRID, workers=Doomed())
