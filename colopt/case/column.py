@@ -1,6 +1,6 @@
 """The tables that describe the column and what enters and leaves it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
@@ -24,6 +24,7 @@ from colopt.case.fields import (
     choice,
     described,
     measure,
+    normal_key,
     number,
     or_words,
     plain,
@@ -32,6 +33,8 @@ from colopt.case.fields import (
     setting,
     whole,
 )
+from colopt.case.spellings import STANDARD_METRE
+from colopt.case.units import quantity_of
 
 #: Stands for the lowest tray, whatever its number turns out to be.
 BOTTOM = Setting(-1, -1)
@@ -79,6 +82,24 @@ class Feed(Table):
     ) = None
 
     assay: Assay | None = None
+    #: Whether its flow is in Sm3, which the oil industry uses for liquids too.
+    _in_standard_metres: bool = False
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_standard_metres(cls, raw: Any, read: Callable[[Any], Self]) -> Self:
+        feed = read(raw)
+        flows = (entry for key, entry in raw.items() if normal_key(key) in ("flow", "flows"))
+        given = [
+            e for flow in flows for e in (flow.values() if isinstance(flow, Mapping) else [flow])
+        ]
+        readings = {found.reading for found in map(quantity_of, given) if found}
+        feed._in_standard_metres = STANDARD_METRE in readings
+        return feed
+
+    @property
+    def in_standard_metres(self) -> bool:
+        return self._in_standard_metres
 
     @property
     def analysis(self) -> dict[str, Measure] | None:

@@ -83,6 +83,15 @@ class _Listed:
             )
         return share > 0.5
 
+    def check_is_no_oil(self, z: np.ndarray) -> None:
+        """Of a feed in Sm3. One that is liquid here and at the standard state may mean liquid."""
+        boiling = [c.normal_boiling_point if c.vapor_pressure else 0.0 for c in self.components]
+        if z @ boiling > STANDARD_LIQUID_TEMPERATURE and self._rough_vapor_fraction(z) < 0.5:
+            raise InputError(
+                f"{self.label}.flow: it is a liquid, so Sm3 could mean its volume as a liquid or as "
+                "an ideal gas. Write m3, bbl or a mass for the first, or Nm3 for the second."
+            )
+
     def _dissolved(self, weights: np.ndarray) -> np.ndarray:
         """The moles in a cubic metre, where some entries are concentrations. It is linear."""
         volumes = liquid_volumes(self.components, self.feed.temperature or ROOM_TEMPERATURE)
@@ -181,6 +190,8 @@ def composition(
     moles = np.zeros(len(names))
     moles[places] = listed.flows() if feed.flows else listed.analysed()
     z = moles / (total := float(moles.sum()))
+    if feed.in_standard_metres:
+        listed.check_is_no_oil(z[places])
     if feed.flows:
         return z, Setting(total, total)
     if feed.flow.basis == VOLUME_FLOW:

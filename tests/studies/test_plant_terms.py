@@ -165,3 +165,11 @@ def test_no_drop_is_exactly_none():
     result = solved(colopt.simulate(benzene_toluene(column__pressure="7.3 bar")))
     assert math.copysign(1, result.pressure_drop) == 1
     assert ", 0 kPa drop" in str(result)
+
+
+def test_standard_metres_of_a_liquid_are_ambiguous():
+    assert solved(colopt.simulate(scrubber({"flow": "23.645 Sm3/s"}, {"flow": 3e3}))).feeds[
+        0
+    ].flow == pytest.approx(1e3, rel=1e-4)
+    with pytest.raises(colopt.InputError, match="as a liquid or as an ideal gas"):
+        colopt.simulate(benzene_toluene(feeds__0__flow="200 Sm3/d"))
