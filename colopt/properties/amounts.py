@@ -88,8 +88,8 @@ class _Listed:
         boiling = [c.normal_boiling_point if c.vapor_pressure else 0.0 for c in self.components]
         if z @ boiling > STANDARD_LIQUID_TEMPERATURE and self._rough_vapor_fraction(z) < 0.5:
             raise InputError(
-                f"{self.label}.flow: it is a liquid, so Sm3 could mean its volume as a liquid or as "
-                "an ideal gas. Write m3, bbl or a mass for the first, or Nm3 for the second."
+                f"{self.label}.flow: it is a liquid, so Sm3 could mean its volume as a liquid or "
+                "as an ideal gas. Write m3, bbl or a mass for the first, or Nm3 for the second."
             )
 
     def _dissolved(self, weights: np.ndarray) -> np.ndarray:
