@@ -20,7 +20,7 @@ SAMPLE = {
     "packed": (0, 1, 3, 7, 8, 9, 11, 14, 15, 17, 18, 20, 26, 28),
 }
 COMMANDS = {
-    **dict.fromkeys(("acetone_absorber", "benzene_toluene"), colopt.simulate),
+    "benzene_toluene": colopt.simulate,
     "batch": colopt.batch,
     "sinnott_tray": lambda case: colopt.rate(case, EXAMPLES / "loads.csv"),
 }
