@@ -265,7 +265,8 @@ class Hosted:
 
     def shape(self) -> str:
         plant, process = self.plant, self.process
-        hardware = asdict(plant.hardware) | {"released": sorted(plant.hardware.released)}
+        released = sorted(f"{k} {rule}" for k, rule in plant.hardware.released)
+        hardware = asdict(plant.hardware) | {"released": released}
         return json.dumps(
             {
                 "layout": [plant.layout.trays, plant.layout.places],
@@ -312,6 +313,6 @@ class Hosted:
             saved["widest"],
             tuple(saved["utilities"]),
             tuple((k, count) for k, count in saved["beds"]),
-            frozenset(saved["released"]),
+            frozenset((int(k), rule) for k, rule in map(str.split, saved["released"])),
         )
         plant.arrange(Layout(shape["layout"][0], tuple(shape["layout"][1])), hardware)

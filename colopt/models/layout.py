@@ -54,5 +54,5 @@ class Hardware:
     utilities: tuple[int, ...] = ()
     #: The packed sections whose number of beds has been made whole, each with that number.
     beds: tuple[tuple[int, int], ...] = ()
-    #: The rules of practice that no column could keep, each as "section name".
-    released: frozenset[str] = frozenset()
+    #: The rules of practice that no column could keep, each with its section.
+    released: frozenset[tuple[int, str]] = frozenset()

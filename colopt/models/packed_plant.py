@@ -1,7 +1,7 @@
 """The whole Pyomo model of a column with packing."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -20,13 +20,6 @@ from colopt.models.packed_sections import PackedSections
 from colopt.models.plant import Plant
 from colopt.models.stage import fractions
 from colopt.properties.bed_fluids import BedFluids
-
-#: Parts a limit's name from its face in the index of a row, as in "flooding at the top".
-AT_FACE = " at the "
-
-
-def limit_name(index: str) -> str:
-    return index.partition(AT_FACE)[0]
 
 
 class PackedPlant(Plant):
@@ -107,7 +100,7 @@ class PackedPlant(Plant):
         """Those that the model rates. Where nothing is sized, only the result needs them."""
         return self.column.faces(j) if self.process.sizes_trays else ()
 
-    def rate_face(self, bed: Bed, fluids: BedFluids, face: str, root: Root) -> list[Limit]:
+    def rate_face(self, bed: Bed, fluids: BedFluids, face: str, root: Root) -> dict[Any, Limit]:
         """Its intermediate results are named apart from those of the slice's middle."""
         own = replace(fluids, keep=lambda name, result: fluids.keep(f"{face} {name}", result))
         rating = rate_bed(
@@ -116,15 +109,15 @@ class PackedPlant(Plant):
             self.process.tables.limits,
             lambda name, residual, guess: root(f"{face} {name}", residual, guess),
         )
-        return [limit._replace(name=f"{limit.name}{AT_FACE}{face}") for limit in rating.limits]
+        return {(limit.name, face): limit for limit in rating.limits}
 
     def _rating_leaves(self, j: int) -> list[Any]:
         return [*self.column.around(j), self.model.column.tray[j].share]
 
-    def _rate_level(self, j: int, equations: dict[str, Any], keep: Keep) -> Sequence[Limit]:
+    def _rate_level(self, j: int, equations: dict[str, Any], keep: Keep) -> dict[Any, Limit]:
         tray, kind = self.model.column.tray[j], self.column.kinds[j - 1]
         if kind != "slice":
-            return super()._rate_level(j, equations, keep) if kind == "tray" else []
+            return super()._rate_level(j, equations, keep) if kind == "tray" else {}
 
         def root(name: str, residual: Callable[[Value], Value], guess: Value) -> Value:
             equations[f"root {name}"] = residual(tray.rating.log[name]) == 0
@@ -136,9 +129,9 @@ class PackedPlant(Plant):
         for name, result in found.items():
             scale = 1e-3 if name == "pressure_drop" else 1.0
             equations[name] = scale * (self.rated_variable(tray, name) - result) == 0
-        limits = list(rating.limits)
+        limits: dict[Any, Limit] = {limit.name: limit for limit in rating.limits}
         for face in self.held_faces(j):
-            limits += self.rate_face(
+            limits |= self.rate_face(
                 bed, replace(self.slice_fluids(j, face), keep=keep), face, root
             )
         return limits

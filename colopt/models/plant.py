@@ -1,7 +1,7 @@
 """The whole Pyomo model: the column, its trays' hydraulics, the specifications and the cost."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -36,6 +36,7 @@ from colopt.models.process import Process
 from colopt.models.products import SpecScale, log_odds
 from colopt.models.sections import Sections
 from colopt.models.stage import Stream, fractions, leaving, vapor_temperature
+from colopt.models.tags import ConstraintTag, RowKind, Tagged, tag_each
 from colopt.properties.amounts import measure_of_mole
 from colopt.properties.tray_fluids import Keys, TrayFluids
 
@@ -79,6 +80,7 @@ class Plant:
             cost.operating = Expression(AnyIndex, doc="USD a year")
             cost.total_annual = Expression(initialize=0.0, doc="USD a year")
         model.limits = Constraint(AnyIndex)
+        self._limit_tags: list[ConstraintTag] = []
         if process.sizes_trays:
             model.objective = Objective(expr=model.cost.total_annual)
 
@@ -312,10 +314,10 @@ class Plant:
 
         limits = self._rate_level(j, equations, keep)
         self._intermediates |= dict.fromkeys(logs)
-        held = limits if self.process.sizes_trays else []
-        return {"equations": equations, "limit": {limit.name: limit.excess <= 0 for limit in held}}
+        held = limits if self.process.sizes_trays else {}
+        return {"equations": equations, "limit": {key: x.excess <= 0 for key, x in held.items()}}
 
-    def _rate_level(self, j: int, equations: dict[str, Any], keep: Keep) -> Sequence[Limit]:
+    def _rate_level(self, j: int, equations: dict[str, Any], keep: Keep) -> dict[Any, Limit]:
         """Adds to `equations`, as `keep` does, and returns the limits."""
         process, tray, k = self.process, self.model.column.tray[j], self.column.section_of[j - 1]
         geometry = self.sections.tray(k) if self.sections else None
@@ -324,7 +326,7 @@ class Plant:
             equations["pressure_drop"] = 1e-3 * (tray.pressure_drop - rating.pressure_drop) == 0
         if efficiency:
             equations["efficiency"] = tray.efficiency - efficiency.value == 0
-        return rating.limits if rating else []
+        return {limit.name: limit for limit in rating.limits} if rating else {}
 
     def _intermediates_of(self, tray: Any) -> list[Any]:
         return [tray.rating.log[name] for name in self._intermediates]
@@ -401,30 +403,32 @@ class Plant:
             Shell(shells[0].diameter, sum(s.height for s in shells), sum(s.trays for s in shells))
         ]
 
-    def column_limits(self) -> list[tuple[str, Limit]]:
-        """The limits on the column as a whole, each with its place."""
-        limits, block, basis = (
-            self.process.tables.limits,
-            self.model.column,
-            self.process.tables.cost,
-        )
-        found = []
-        if limits.height is not None:
-            found.append(("column", Limit("height", block.height, limits.height, unit="m")))
-        if limits.slenderness is not None:
-            found.append(
-                ("column", Limit("slenderness", block.height / block.diameter, limits.slenderness))
-            )
+    def column_limits(self) -> dict[ConstraintTag, Limit]:
+        """The limits on the column as a whole, and on its exchangers."""
+        limits, basis = self.process.tables.limits, self.process.tables.cost
+        height, diameter = self.model.column.height, self.model.column.diameter
+        whole = [
+            Limit("height", height, limits.height, unit="m"),
+            Limit("slenderness", height / diameter, limits.slenderness),
+        ]
+        found = {ConstraintTag(RowKind.LIMIT, x.name, "column"): x for x in whole if x.bound}
         for exchanger, chosen in zip(self.exchangers(), self.hardware.utilities, strict=False):
-            utility = exchanger.utilities(basis)[chosen]
+            name, utility = exchanger.name, exchanger.utilities(basis)[chosen]
             ends = exchanger.widest_approaches(utility)
             for end, difference in zip(("inlet", "outlet"), ends, strict=True):
                 if end == "outlet" and exchanger.heats and utility.return_temperature.is_open:
                     continue
-                limit = Limit(
+                found[ConstraintTag(RowKind.APPROACH, "approach", f"{name} {end}", name)] = Limit(
                     "approach", difference, basis.approach, True, "K", linear_scale=APPROACH_SCALE
                 )
-                found.append((f"{exchanger.name} {end}", limit))
+        return found
+
+    def tagged(self) -> Tagged:
+        """The specifications and limits, which a solve may break at a price."""
+        found = tag_each(RowKind.SPEC, [self.model.specs])
+        found |= {tag: [self.model.limits[str(tag)]] for tag in self._limit_tags}
+        if self.sections and self.process.sizes_trays:
+            found |= self.sections.tagged(tray.rating for tray in self.column.trays)
         return found
 
     def _write_cost(self) -> None:
@@ -448,10 +452,9 @@ class Plant:
             + sum(model.cost.operating.values())
         )
         if process.designing:
-            rows = {
-                f"{limit.name} {where}": limit.excess <= 0 for where, limit in self.column_limits()
-            }
+            rows = {tag: limit.excess <= 0 for tag, limit in self.column_limits().items()}
             if process.column.reflux_temperature is not None:
                 subcooling = block.condenser.temperature - block.subcooled.temperature
-                rows["subcooling"] = 0.1 * subcooling >= 0
-            write(model.limits, rows)
+                rows[ConstraintTag(RowKind.SUBCOOLING, "subcooling")] = 0.1 * subcooling >= 0
+            self._limit_tags = list(rows)
+            write(model.limits, {str(tag): row for tag, row in rows.items()})

@@ -1,6 +1,7 @@
 """The geometry of each section of trays, as Pyomo blocks."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +24,7 @@ from colopt.correlations.trays.hydraulics import (
 from colopt.models.containers import write
 from colopt.models.layout import Hardware
 from colopt.models.practice import CAP_WEIR, Practice
+from colopt.models.tags import ConstraintTag, RowKind, Tagged, tag_each
 
 GEOMETRY = ("spacing", "weir_height", "downcomer_fraction", "hole_fraction", "weir_opening")
 #: Sinnott's first trial, which also stands in for what a rating leaves out.
@@ -269,7 +271,7 @@ class Sections:
 
     def _release(self, k: int) -> None:
         for name, row in self.block.section[k].usual.items():
-            row.deactivate() if f"{k} {name}" in self.hardware.released else row.activate()
+            row.deactivate() if (k, name) in self.hardware.released else row.activate()
 
     def add_practice(self, k: int, limits: list[Limit]) -> None:
         """Rules that the sizes alone do not settle."""
@@ -292,6 +294,15 @@ class Sections:
                 section.usual,
                 {limit.name: limit.excess <= 0 for limit in self.practice.limits(k, tray)},
             )
+
+    def tagged(self, ratings: Iterable[Any]) -> Tagged:
+        """The hydraulic limits, each over all `ratings`, and each section's rules of practice."""
+        blocks = [self.block.section[k] for k in range(self.count)]
+        return tag_each(RowKind.LIMIT, [block.limit for block in (*ratings, *blocks)]) | {
+            ConstraintTag(RowKind.PRACTICE, name, f"of section {k}", k): [row]
+            for k, block in enumerate(blocks)
+            for name, row in block.usual.items()
+        }
 
     def scales(self) -> list[tuple[Any, float]]:
         typical = {

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -70,6 +70,13 @@ class Mixture(ABC):
         self.molar_masses = np.array([component.molar_mass for component in components])
         #: Where each pair's parameters come from, by the two names.
         self.pair_sources: Mapping[frozenset[str], Source] = {}
+        #: By the index of each gas that follows Henry's law, and then of each solvent.
+        self.solubilities: Mapping[int, Mapping[int, Any]] = {}
+
+    @property
+    def real(self) -> "Mixture":
+        """Itself, or the model that a textbook simplification is laid over."""
+        return self
 
     @abstractmethod
     def at(self, t: Value, p: Value) -> Conditions: ...

@@ -32,9 +32,13 @@ class ConstantMolarOverflow(Mixture):
 
     def __init__(self, real: Mixture, latent_heat: float) -> None:
         super().__init__(real.components)
-        self.real, self.latent_heat = real, latent_heat
+        self._real, self.latent_heat = real, latent_heat
         self.name, self.root_bounds = real.name, real.root_bounds
         self.pair_sources = real.pair_sources
+
+    @property
+    def real(self) -> Mixture:
+        return self._real
 
     def at(self, t: Value, p: Value) -> Conditions:
         return _Conditions(self.real.at(t, p), self.latent_heat)

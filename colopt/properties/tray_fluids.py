@@ -84,7 +84,7 @@ class TrayFluids:
         k_light, k_heavy = exp(self.log_k[light]), exp(self.log_k[heavy])
         x_light, x_heavy = self.x[light], self.x[heavy]
         ideal = k_light * k_heavy * (x_light + x_heavy) / (k_light * x_light + k_heavy * x_heavy)
-        real = getattr(self.mixture, "real", self.mixture)
+        real = self.mixture.real
         if not real.has_activity:
             return ideal
         # Activity coefficients flatten the curve: trade a little of one key for the other.

@@ -226,7 +226,7 @@ def audit(
                 (spec_miss(s, reported(s, data, process)) for s in imposed), default=0.0
             ),
         }
-    mixture = getattr(process.mixture, "real", process.mixture)
+    mixture = process.mixture.real
     if fault := mixture.phase_fault(column.t, column.p, column.x, column.y):
         raise SolverError(f"The solver stopped at a point that fails the audit: {fault}.")
     for name, residual in residuals.items():

@@ -161,7 +161,7 @@ class BatchReader:
         return residuals
 
     def _warnings(self, data: dict[str, Any]) -> list[str]:
-        column, mixture = self.column, getattr(self.mixture, "real", self.mixture)
+        column, mixture = self.column, self.mixture.real
         path = Path(self.path.times[::4], self.path.values[:, ::4], self.path.rows)
         stages = range(self.equipment.last + 1)
         t = np.concatenate([path[stage.temperature] for stage in column.now.stages])

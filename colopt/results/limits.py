@@ -2,17 +2,16 @@
 
 import math
 import re
-from collections import defaultdict
 from typing import Any
 
 from pyomo.core import value
 
 from colopt.case.specs import SHARES
 from colopt.correlations.trays.hydraulics import Limit
-from colopt.models.packed_plant import limit_name
 from colopt.models.packed_process import HEIGHT_RANGE
 from colopt.models.plant import Plant
 from colopt.models.sections import GEOMETRY
+from colopt.models.tags import RowKind, rows_by_name
 from colopt.results.audit import reported, spec_miss
 from colopt.results.trays import Rated, dual_of, limit_row, limit_rows
 from colopt.solvers.optimise import Trial
@@ -128,27 +127,19 @@ def column_limit_rows(
     duals = trial.duals if trial and process.designing else None
     rows = _spec_rows(plant, data, duals)
     for k, section in enumerate(sections):
-        summed: dict[str, float] = defaultdict(float)
+        summed = None
         if duals is not None:
-            members = [
-                t.rating
-                for t, index in zip(plant.column.trays, plant.column.section_of, strict=True)
-                if index == k
-            ]
-            for block in (*members, model.column.section[k]):
-                for name, row in block.limit.items():
-                    summed[limit_name(name)] += duals.get(id(row), 0.0)
+            levels = zip(plant.column.trays, plant.column.section_of, strict=True)
+            blocks = [*(t.rating for t, own in levels if own == k), model.column.section[k]]
+            summed = {
+                name: sum(duals.get(id(row), 0.0) for row in held)
+                for name, held in rows_by_name(block.limit for block in blocks).items()
+            }
         rows += limit_rows(section, k, summed or None)
-    for where, limit in plant.column_limits() if sections else ():
-        key = f"{limit.name} {where}"
-        if process.designing or limit.name != "approach":
-            rows.append(
-                limit_row(
-                    limit._replace(value=value(limit.value)),
-                    where,
-                    None if duals is None else duals.get(id(model.limits[key]), 0.0),
-                )
-            )
+    for tag, limit in plant.column_limits().items() if sections else ():
+        if process.designing or tag.kind is not RowKind.APPROACH:
+            dual = None if duals is None else duals.get(id(model.limits[str(tag)]), 0.0)
+            rows.append(limit_row(limit._replace(value=value(limit.value)), tag.place, dual))
     if duals is not None:
         rows += _range_rows(plant, duals) + [
             row for row in _usual_rows(plant, duals) if row["active"] and row["met"]

@@ -54,7 +54,7 @@ def _close_boiler_warnings(plant: Plant, mixture: Mixture, t: float) -> list[str
     keys = _key_indices(plant)
     light, heavy = (mixture.components[k] for k in keys)
     are_listed = light.listed_boiling_point and heavy.listed_boiling_point
-    is_by_henry = not set(keys).isdisjoint(getattr(mixture, "solubilities", ()))
+    is_by_henry = not set(keys).isdisjoint(mixture.solubilities)
     if not (mixture.uses_vapor_pressures and are_listed and light.cas and heavy.cas) or is_by_henry:
         return []
     log_k = values_of(plant.column.stages, "log_k")
@@ -73,7 +73,7 @@ def _close_boiler_warnings(plant: Plant, mixture: Mixture, t: float) -> list[str
 
 def property_warnings(plant: Plant) -> list[str]:
     process, stages = plant.process, plant.column.stages
-    mixture = getattr(process.mixture, "real", process.mixture)
+    mixture = process.mixture.real
     t, p = (values_of(stages, name) for name in ("temperature", "pressure"))
     x = np.exp(values_of(stages, "log_x"))
     warnings = mixture.range_notes(t, p, x) + solubility_notes(mixture, t, x)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from colopt.case.catalogue import catalogue
 from colopt.correlations.packing.bed import BedLoads
 from colopt.correlations.packing.height import core_outlet
 from colopt.correlations.trays.hydraulics import Validity
@@ -159,7 +160,8 @@ class PackedReader(Reader):
         for fill in process.fills.values():
             if fill.uses_films and fill.methods.transfer == "brito":
                 warnings.append("The Reynolds number in Henriques de Brito's area is unconfirmed.")
-            if "stichlmair" in vars(fill.methods).values() and "unverified" in fill.packing.source:
+            is_listed = any(fill.packing.stichlmair == p.stichlmair for p in catalogue().values())
+            if "stichlmair" in vars(fill.methods).values() and is_listed:
                 warnings.append(
                     f"Stichlmair's constants for {fill.name} are third-hand and unverified."
                 )

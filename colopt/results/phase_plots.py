@@ -108,7 +108,7 @@ def draw_txy(axes: Any, data: Record, units: Units) -> None:
         x[keys[0]] = 0
         keys.append(int(np.argmax(x)))
     light, heavy = (literal(mixture.names[k], 24) for k in keys)
-    if set(keys) & set(getattr(mixture, "solubilities", ())):
+    if set(keys) & set(mixture.solubilities):
         raise InputError(f"kind: Henry's law gives no T-x-y diagram of {light} and {heavy}.")
     x, y, t = _binary(mixture, keys, data.pressure)
     if np.isfinite(t).mean() < 0.5:

@@ -106,13 +106,14 @@ class Referee:
 
     def __init__(self, program: Program, start: Start, aim: Aim) -> None:
         self._program, self._start, self._aim = program, start, aim
-        self._steps = 0
+        self._steps, self.is_astray = 0, False
         #: Once the solve is beaten, the best objective that it could still have reached.
         self.best_possible: float | None = None
 
     def __call__(self, step: Step) -> bool:
         self._steps += 1
-        return self._is_beaten(step) or self._is_astray(step)
+        self.is_astray = self._is_astray(step)
+        return self._is_beaten(step) or self.is_astray
 
     def _is_beaten(self, step: Step) -> bool:
         """True in Newton's last steps, if all that they and the barrier can gain is too little."""

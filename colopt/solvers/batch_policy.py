@@ -16,6 +16,7 @@ from colopt.models.batch import Instant, dae_model
 from colopt.models.batch_goals import Goals, Yield
 from colopt.models.batch_internals import Fittings
 from colopt.models.containers import write
+from colopt.models.tags import ConstraintTag, RowKind, tag_each
 from colopt.solvers.attempts import Distance
 from colopt.solvers.batch_column import BatchColumn
 from colopt.solvers.batch_controls import Controls, Schedules
@@ -23,7 +24,7 @@ from colopt.solvers.batch_run import DRY, Run
 from colopt.solvers.nlp.compiled import Compiler, row_groups
 from colopt.solvers.nlp.newton import Equations
 from colopt.solvers.nlp.program import Program
-from colopt.solvers.optimise import Optimiser, Soft, Trial
+from colopt.solvers.optimise import Optimiser, Trial
 
 _FEWEST_ELEMENTS, _POINTS = 6, 3
 # From a point that satisfies the equations, an adaptive barrier takes steps too long to come back.
@@ -170,10 +171,10 @@ class Policy:
             self._limit_rows[limit.name].append(block.rows[limit.name])
 
     def solve(self, *, near: bool) -> Trial:
-        softs = [Soft("spec", key, [row]) for key, row in self.model.goals.items()]
-        softs += [Soft("limit", name, rows) for name, rows in self._limit_rows.items()]
+        tagged = tag_each(RowKind.SPEC, [self.model.goals])
+        tagged |= {ConstraintTag(RowKind.LIMIT, name): r for name, r in self._limit_rows.items()}
         trial = self.optimiser.solve(
-            self.model.objective, self._scales, softs, Distance.NEAR if near else Distance.FAR
+            self.model.objective, self._scales, tagged, Distance.NEAR if near else Distance.FAR
         )
         if trial.converged and trial.broken and self.optimiser.strictness < 1:
             # The miss may only have been cheaper than its price.

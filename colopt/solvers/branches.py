@@ -57,7 +57,7 @@ def settle_branch(bench: Workbench) -> str | None:
     # While the component itself is being split, its fraction grows with the product's flow.
     if growth is None or (growth > 0) != is_purity:
         return None
-    first, before = bench.snapshot(Trial(True)), value(block.distillate.flow)
+    first, before = bench.snapshot(Trial()), value(block.distillate.flow)
     gain = (
         _moles(other)[i] + 0.1 * _moles(other).sum()
         if is_purity

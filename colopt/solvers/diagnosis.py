@@ -13,14 +13,14 @@ from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
 from colopt.models.process import Process
 from colopt.models.readout import face_label, face_loads, section_fluids
+from colopt.models.tags import ConstraintTag, RowKind
 from colopt.properties.flash import normalise
 from colopt.properties.mixture import stack
 from colopt.solvers.estimate import Estimate, estimate, typical_efficiency
 from colopt.solvers.hardware import REACH
-from colopt.solvers.optimise import Soft, Trial
+from colopt.solvers.optimise import Trial
 from colopt.solvers.screening import asked, critical_region_error, past_azeotrope, shown
 
-CONFLICT = "The specifications and limits cannot be met together"
 _LOST = 55.0  # log odds, near the floor for traces, where no slope is left to follow
 _HEAT_SPECS = (
     "reflux_ratio",
@@ -30,6 +30,10 @@ _HEAT_SPECS = (
     "condenser.duty",
     "reboiler.duty",
 )
+
+
+class ConflictError(InfeasibleError):
+    """The separation can be made, but not within the limits."""
 
 
 def explain_failure(process: Process, guess: Estimate, error: SolverError) -> ColoptError:
@@ -162,33 +166,25 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
     )
 
 
-def _utility(plant: Plant, name: str) -> str:
-    basis = plant.process.tables.cost
-    for exchanger, chosen in zip(plant.present_exchangers(), plant.hardware.utilities, strict=True):
-        if name.startswith(f"approach {exchanger.name} "):
-            utility = exchanger.utilities(basis)[chosen]
-            side, table, remedy = (
-                ("hotter", "heating", "Lower")
-                if exchanger.heats
-                else ("colder", "cooling", "Raise")
-            )
-            vent = "" if exchanger.heats else ' vent light gases with condenser = "partial",'
-            return (
-                f"The {exchanger.name} runs at {exchanger.outlet:.1f} K, {side} than any utility "
-                f"can serve: {utility.name} is at {utility.temperature:.1f} K and needs an "
-                f"approach of {basis.approach:g} K. {remedy} the pressure,{vent} or add a utility "
-                f"under cost.{table}."
-            )
-    return name
+def _utility(plant: Plant, name: object) -> str:
+    basis, served = plant.process.tables.cost, plant.present_exchangers()
+    k, exchanger = next((k, own) for k, own in enumerate(served) if own.name == name)
+    utility = exchanger.utilities(basis)[plant.hardware.utilities[k]]
+    side, table, remedy = (
+        ("hotter", "heating", "Lower") if exchanger.heats else ("colder", "cooling", "Raise")
+    )
+    vent = "" if exchanger.heats else ' vent light gases with condenser = "partial",'
+    return (
+        f"The {exchanger.name} runs at {exchanger.outlet:.1f} K, {side} than any utility can "
+        f"serve: {utility.name} is at {utility.temperature:.1f} K and needs an approach of "
+        f"{basis.approach:g} K. {remedy} the pressure,{vent} or add a utility under cost.{table}."
+    )
 
 
-def _limit(plant: Plant, name: str) -> str:
+def _limit(plant: Plant, tag: ConstraintTag) -> str:
     assert plant.sections is not None
-    found = [
-        (where, limit._replace(value=value(limit.value)))
-        for where, limit in plant.column_limits()
-        if f"{limit.name} {where}" == name
-    ]
+    name, whole = tag.name, plant.column_limits().get(tag)
+    found = [(tag.place, whole._replace(value=value(whole.value)))] if whole else []
     for k, fluids in enumerate(section_fluids(plant)):
         found += [(f"section {k}", x) for x in plant.sections.geometry_limits(k) if x.name == name]
         places = [(list(map(plant.column.label, plant.column.members(k))), fluids.loads)]
@@ -209,33 +205,27 @@ def _limit(plant: Plant, name: str) -> str:
     )
 
 
-def _user(soft: Soft, amount: float) -> str:
-    return f"the added constraint '{soft.name}' is missed by {amount:.4g}"
-
-
 def diagnose(plant: Plant, trial: Trial, *, pinched: bool = False) -> ColoptError:
     """The error for a model that stands at the end of an infeasible `trial`."""
     if not trial.converged:
         return SolverError(f"IPOPT did not converge: {trial.message}")
-    broken = [(soft, amount) for soft, amount in trial.broken if soft.kind != "practice"]
-    names = [soft.name for soft, _ in broken]
-    specs = [spec for spec in plant.process.specs if spec.path in names]
+    missed = [tag.name for tag in trial.missed(RowKind.SPEC)]
+    specs = [spec for spec in plant.process.specs if spec.path in missed]
     # A utility that is far out of reach makes the solve give up purity too, to come nearer to it.
     if specs and trial.approach_miss <= REACH:
         return _separation(plant, specs, pinched)
-    if approaches := [pair for pair in broken if pair[0].name.startswith("approach")]:
-        return InfeasibleError(_utility(plant, max(approaches, key=lambda pair: pair[1])[0].name))
-    if "subcooling" in names:
+    if approaches := trial.missed(RowKind.APPROACH):
+        return InfeasibleError(_utility(plant, max(approaches, key=approaches.__getitem__).subject))
+    if trial.missed(RowKind.SUBCOOLING):
         return InfeasibleError(too_warm_reflux(plant))
-    causes = [
-        _user(soft, amount) if soft.kind == "user" else _limit(plant, soft.name)
-        for soft, amount in broken
+    causes = [_limit(plant, tag) for tag in trial.missed(RowKind.LIMIT)] + [
+        f"the added constraint '{tag}' is missed by {amount:.4g}"
+        for tag, amount in trial.missed(RowKind.USER).items()
     ]
-    assert plant.sections is not None or all(soft.kind == "user" for soft, _ in broken)
     size = f" at a diameter of {plant.model.column.diameter.value:.3g} m" if plant.sections else ""
-    return InfeasibleError(
-        f"{CONFLICT}: {'; '.join(causes)}. That is with "
-        f"{plant.extent()}{size}. Relax the limit, or free more of the geometry."
+    return ConflictError(
+        f"The specifications and limits cannot be met together: {'; '.join(causes)}. That is "
+        f"with {plant.extent()}{size}. Relax the limit, or free more of the geometry."
     )
 
 

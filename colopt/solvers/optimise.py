@@ -5,43 +5,37 @@ Where there is none, the solve still ends, at the nearest miss. That guides the 
 the cause in a diagnosis.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from colopt.models.containers import entries, remember
+from colopt.models.containers import remember
 from colopt.models.exchangers import APPROACH_SCALE
-from colopt.models.packed_plant import limit_name
-from colopt.models.sections import Sections
+from colopt.models.tags import ConstraintTag, RowKind, Tagged
 from colopt.solvers.attempts import LAST_RESORT, ROUGH, STARTS, Aim, Distance, Referee, Start
 from colopt.solvers.nlp.compiled import Compiler, row_groups
 from colopt.solvers.nlp.ipopt import run_ipopt
 from colopt.solvers.nlp.program import Elastic, Program
 
-#: Relative to the objective, per unit of a constraint. Each is far above what any constraint is
-#: worth, so none is broken to save money. Where they conflict, the cheapest gives way first.
-PRICES = {"practice": 10.0, "limit": 30.0, "user": 100.0, "spec": 300.0}
 FEASIBLE = 1e-7
 _WIDE_MISS = 0.05
-BEATEN = "no better"
 # IPOPT would let the equations be broken by 1e4 in all for a lower cost, and never find its way
 # back.
 _MOST_VIOLATION = 3.0
+_ASTRAY = "It was stopped after {} iterations, far from closing the balances and not nearing them."
 
 
-@dataclass(frozen=True)
-class Soft:
-    """Constraints that give way together. `kind` is a key of PRICES."""
+class Ending(Enum):
+    """How a solve ended."""
 
-    kind: str
-    name: str
-    rows: Sequence[Any]
-    #: In a model of several columns, the one that it belongs to, unless that is being searched.
-    owner: str = ""
+    CONVERGED = auto()
+    #: It was stopped, since it could not beat its rival.
+    BEATEN = auto()
+    FAILED = auto()
 
 
 @dataclass
@@ -51,36 +45,43 @@ class Trial:
     The `objective` of one that was given up as beaten is the best that it could have reached.
     """
 
-    converged: bool
+    ending: Ending = Ending.CONVERGED
     message: str = ""
     objective: float = np.inf
     sense: int = 1
     #: The price paid for broken limits, relative to the objective.
     penalty: float = np.inf
-    broken: list[tuple[Soft, float]] = field(default_factory=list)
+    #: By how much each group of rows is broken.
+    broken: dict[ConstraintTag, float] = field(default_factory=dict)
     duals: dict[int, float] = field(default_factory=dict)
     iterations: int = 0
     #: Whether more trays had stopped bringing its specifications nearer.
     pinched: bool = False
 
     @property
-    def violation(self) -> float:
-        return sum(amount for _, amount in self.broken)
+    def converged(self) -> bool:
+        return self.ending is Ending.CONVERGED
 
     @property
-    def broken_practice(self) -> frozenset[str]:
-        """The rules of practice that are broken in the column that is being searched."""
-        return frozenset(s.name for s, _ in self.broken if s.kind == "practice" and not s.owner)
+    def violation(self) -> float:
+        return sum(self.broken.values())
+
+    def missed(self, kind: RowKind) -> dict[ConstraintTag, float]:
+        return {tag: amount for tag, amount in self.broken.items() if tag.kind is kind}
+
+    @property
+    def broken_practice(self) -> frozenset[tuple[Any, str]]:
+        """The sections and rules of practice broken in the column that is being searched."""
+        return frozenset((t.subject, t.name) for t in self.missed(RowKind.PRACTICE) if not t.owner)
 
     @property
     def breaks_limits(self) -> bool:
-        return any(soft.kind in ("limit", "practice") for soft, _ in self.broken)
+        return any(tag.is_limit for tag in self.broken)
 
     @property
     def approach_miss(self) -> float:
         """K by which the utilities are too warm or too cold."""
-        misses = (amount for soft, amount in self.broken if soft.name.startswith("approach"))
-        return max(misses, default=0.0) / APPROACH_SCALE
+        return max(self.missed(RowKind.APPROACH).values(), default=0.0) / APPROACH_SCALE
 
     @property
     def feasible(self) -> bool:
@@ -97,31 +98,13 @@ class Trial:
     def lags(self, best: "Trial", margin: float) -> bool:
         """Whether it is worse than a feasible `best` by this share, or misses its limits widely."""
         loss = self.sense * (self.objective - best.objective)
-        known = self.feasible or self.message == BEATEN
+        known = self.feasible or self.ending is Ending.BEATEN
         dearer = known and loss > margin * _size(self.objective, best.objective)
         return best.feasible and (dearer or self.violation > _WIDE_MISS)
 
 
 def _size(*objectives: float) -> float:
     return max(map(abs, objectives)) or 1.0
-
-
-def group_by_key(kind: str, constraints: Iterable[Any], prefix: str = "") -> list[Soft]:
-    """One group for each index that the given indexed constraints share."""
-    groups = defaultdict(list)
-    for constraint in constraints:
-        for key, row in entries(constraint).items():
-            groups[limit_name(key)].append(row)
-    return [Soft(kind, f"{prefix}{key}", rows) for key, rows in groups.items()]
-
-
-def geometry_softs(sections: Sections, ratings: Iterable[Any]) -> list[Soft]:
-    """The hydraulic limits, each over all trays, and each section's rules of practice."""
-    blocks = [sections.block.section[k] for k in range(sections.count)]
-    softs = group_by_key("limit", [block.limit for block in (*ratings, *blocks)])
-    for k, block in enumerate(blocks):
-        softs += group_by_key("practice", [block.usual], f"{k} ")
-    return softs
 
 
 class Optimiser:
@@ -141,14 +124,11 @@ class Optimiser:
         #: Whether this model last needed its prices raised in steps, and still missed.
         self._in_steps = False
 
-    def _price(self, soft: Soft) -> float:
-        return PRICES[soft.kind] * self.strictness
-
     def solve(
         self,
         objective: Any,
         scales: dict[int, float],
-        softs: Sequence[Soft],
+        tagged: Tagged,
         distance: Distance,
         *,
         held: Iterable[Any] = (),
@@ -163,7 +143,7 @@ class Optimiser:
         """
         to_beat = rival.objective if rival and rival.feasible else None
         aim = Aim(to_beat, optional, rough, hasty=not self.persists)
-        attempt = partial(self._attempt, objective, scales, softs, list(held), aim)
+        attempt = partial(self._attempt, objective, scales, tagged, list(held), aim)
         distance = distance if self.multipliers else Distance.FAR
         if distance in (Distance.NONE, Distance.NEAR):
             return attempt(STARTS[distance])
@@ -171,7 +151,7 @@ class Optimiser:
             self._in_steps = not stepped.feasible
             return stepped
         trial = attempt(STARTS[distance])
-        if trial.converged or trial.message == BEATEN or not self.persists:
+        if trial.ending is not Ending.FAILED or not self.persists:
             return trial
         stepped = None if self._in_steps else self._raise_prices(attempt)
         self._in_steps = stepped is not None and not stepped.feasible
@@ -197,14 +177,14 @@ class Optimiser:
         self,
         objective: Any,
         scales: dict[int, float],
-        softs: Sequence[Soft],
+        tagged: Tagged,
         held: Sequence[Any],
         aim: Aim,
         starts: Sequence[Start],
     ) -> Trial:
         """From each start in turn, until one converges."""
         system = self.compiler.system(row_groups(self.model), objective)
-        elastic = [Elastic(soft.rows, self._price(soft)) for soft in softs]
+        elastic = [Elastic(rows, tag.price * self.strictness) for tag, rows in tagged.items()]
         program = Program(system, scales, objective, held=held, elastic=elastic, relative=True)
         sense, iterations = 1 if objective is None else int(objective.sense), 0
         most_violation = max(_MOST_VIOLATION, self.row_violation * len(program.rows))
@@ -219,27 +199,24 @@ class Optimiser:
             )
             iterations += outcome.iterations
             if referee.best_possible is not None:
-                return Trial(False, BEATEN, referee.best_possible, sense, iterations=iterations)
+                return Trial(Ending.BEATEN, "", referee.best_possible, sense, iterations=iterations)
             if outcome.converged:
                 break
         else:
-            why = "It went astray." if "call-back" in outcome.message else outcome.message
-            return Trial(False, why, iterations=iterations)
+            why = _ASTRAY.format(outcome.iterations) if referee.is_astray else outcome.message
+            return Trial(Ending.FAILED, why, iterations=iterations)
         program.load(outcome.x)
         self._remember(program, outcome.multipliers)
         excess = dict(
             zip(map(id, program.rows), program.violations(outcome.x).tolist(), strict=True)
         )
         stuck = {id(row): amount for row, amount in program.stuck}
-        amounts = [
-            (soft, max(excess.get(id(r), stuck.get(id(r), 0.0)) for r in soft.rows))
-            for soft in softs
-        ]
-        broken = [
-            (soft, amount)
-            for soft, amount in amounts
-            if amount > (2 * ROUGH if aim.rough else FEASIBLE)
-        ]
+        amounts = {
+            tag: max(excess.get(id(row), stuck.get(id(row), 0.0)) for row in rows)
+            for tag, rows in tagged.items()
+        }
+        tolerance = 2 * ROUGH if aim.rough else FEASIBLE
+        broken = {tag: amount for tag, amount in amounts.items() if amount > tolerance}
         by_row, lower, upper = (m / (program.objective_scale or 1.0) for m in outcome.multipliers)
         duals = dict(
             zip(map(id, program.rows), (-by_row * program.row_scale).tolist(), strict=True)
@@ -247,11 +224,11 @@ class Optimiser:
         by_bound = (lower - upper)[: len(program.variables)] * program.scale
         duals |= dict(zip(map(id, program.variables), by_bound.tolist(), strict=True))
         return Trial(
-            True,
+            Ending.CONVERGED,
             outcome.message,
             program.model_objective(outcome.x),
             sense,
-            sum(self._price(soft) * amount for soft, amount in broken),
+            sum(tag.price * self.strictness * amount for tag, amount in broken.items()),
             broken,
             duals,
             iterations,

@@ -44,7 +44,7 @@ def _profile(rows: list[list], components: int) -> PchipInterpolator:
 
 
 def regrid(bench: Workbench, counts: dict[int, int]) -> None:
-    plant, source = bench.plant, bench.snapshot(Trial(True))
+    plant, source = bench.plant, bench.snapshot(Trial())
     assert isinstance(plant, PackedPlant) and isinstance(bench.converger, PackedConverger)
     process, layout = plant.process, with_counts(plant.process, plant.layout, counts)
     assert layout is not None

@@ -212,7 +212,7 @@ def check_azeotrope(process: Process) -> None:
 
 def critical_region_error(process: Process, z: np.ndarray, what: str) -> InfeasibleError | None:
     """An error if `z` cannot be two phases at the column's lowest pressure."""
-    mixture, pressure = getattr(process.mixture, "real", process.mixture), process.pressure_range[0]
+    mixture, pressure = process.mixture.real, process.pressure_range[0]
     if isinstance(mixture, GammaPhi):
         liquids = [mixture.components[k] for k in mixture.solvents if z[k] > 1e-3]
         highest = max(

@@ -7,12 +7,13 @@ from typing import Any
 from pyomo.core import Constraint, Var
 
 from colopt.models.plant import Plant
+from colopt.models.tags import RowKind, Tagged, tag_added
 from colopt.solvers.nlp.compiled import System, row_groups
 from colopt.solvers.nlp.scaling import row_scales, variable_scales
-from colopt.solvers.optimise import Optimiser, Soft, Trial
+from colopt.solvers.optimise import Optimiser, Trial
 from colopt.solvers.packed_search import PackedSearch
 from colopt.solvers.search import Search
-from colopt.solvers.workbench import Workbench, outside, softs_of
+from colopt.solvers.workbench import Workbench, outside
 
 
 def whole_scales(root: Any, plants: Sequence[Plant], system: System) -> dict[int, float]:
@@ -41,15 +42,14 @@ class SharedBench(Workbench):
         self.optimiser, self.objective = optimiser, objective
         self.plants, self.twins = plants, list(twins)
 
-    def _softs(self) -> list[Soft]:
-        softs = [
-            soft if plant is self.plant else replace(soft, owner=name)
+    def _tagged(self) -> Tagged:
+        own = {
+            tag if plant is self.plant else replace(tag, owner=name): rows
             for name, plant in self.plants.items()
-            for soft in softs_of(plant)
-        ]
-        inner = [plant.model for plant in self.plants.values()]
-        rows = outside(self.optimiser.model, inner, Constraint)
-        return softs + [Soft("user", r.name, [r]) for r in rows if r.active and not r.equality]
+            for tag, rows in plant.tagged().items()
+        }
+        rows = outside(self.optimiser.model, [p.model for p in self.plants.values()], Constraint)
+        return own | tag_added(row for row in rows if row.active and not row.equality)
 
     def _scales(self) -> dict[int, float]:
         root = self.optimiser.model
@@ -69,8 +69,6 @@ class SharedBench(Workbench):
         """What an infeasible trial breaks, in words."""
         own = next(name for name, plant in self.plants.items() if plant is self.plant)
         return "; ".join(
-            f"the constraint {soft.name}"
-            if soft.kind == "user"
-            else f"{soft.name} in {soft.owner or own}"
-            for soft, _ in trial.broken
+            f"the constraint {tag}" if tag.kind is RowKind.USER else f"{tag} in {tag.owner or own}"
+            for tag in trial.broken
         )

@@ -21,7 +21,7 @@ from colopt.models.sections import FIRST_TRIAL, Sections
 from colopt.solvers.attempts import Distance
 from colopt.solvers.hardware import starting_hardware, tray_alternatives
 from colopt.solvers.nlp.compiled import Compiler
-from colopt.solvers.optimise import Optimiser, Trial, geometry_softs
+from colopt.solvers.optimise import Optimiser, Trial
 from colopt.solvers.rounding import rounded
 from colopt.solvers.start import trial_trays
 
@@ -73,8 +73,8 @@ class _Sizing:
 
     def solve(self) -> Trial:
         scales = {id(variable): scale for variable, scale in self.sections.scales()}
-        softs = geometry_softs(self.sections, self.model.rating.values())
-        return self.optimiser.solve(self.model.objective, scales, softs, Distance.FAR)
+        tagged = self.sections.tagged(self.model.rating.values())
+        return self.optimiser.solve(self.model.objective, scales, tagged, Distance.FAR)
 
     def trays(self) -> list[Tray]:
         return [self.sections.present_tray(k) for k in range(len(self.loads))]

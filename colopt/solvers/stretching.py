@@ -13,14 +13,21 @@ from colopt.case.column import BOTTOM
 from colopt.models.column import STRETCH_BOUNDS
 from colopt.models.layout import Hardware, Layout
 from colopt.models.readout import section_fluids
+from colopt.models.tags import RowKind
 from colopt.solvers.attempts import Distance
 from colopt.solvers.diagnosis import azeotrope_reached
 from colopt.solvers.estimate import Estimate
 from colopt.solvers.hardware import REACH, tray_alternatives, utility_alternatives
-from colopt.solvers.optimise import BEATEN, Trial
+from colopt.solvers.optimise import Ending, Trial
 from colopt.solvers.workbench import Snapshot, Workbench
 
 Progress = Callable[[str], None]
+#: Of a solve that found no feasible column.
+_OUTCOMES = {
+    Ending.CONVERGED: "outside the limits",
+    Ending.BEATEN: "no better",
+    Ending.FAILED: "no solution",
+}
 
 
 class Stretching:
@@ -35,15 +42,7 @@ class Stretching:
 
     def _report(self, step: str, found: Snapshot) -> None:
         trial = found.trial
-        outcome = (
-            f"{trial.objective:,.6g}"
-            if trial.feasible
-            else "outside the limits"
-            if trial.converged
-            else BEATEN
-            if trial.message == BEATEN
-            else "no solution"
-        )
+        outcome = f"{trial.objective:,.6g}" if trial.feasible else _OUTCOMES[trial.ending]
         self.progress(f"{step}: {self._describe(found)}: {outcome}")
 
     def _describe(self, found: Snapshot) -> str:
@@ -98,7 +97,7 @@ class Stretching:
         return layout
 
     def _is_pinched(self, shorter: Trial, taller: Trial) -> bool:
-        missed = {soft.name for soft, _ in taller.broken}
+        missed = {tag.name for tag in taller.missed(RowKind.SPEC)}
         specs = [spec for spec in self.process.specs if spec.path in missed]
         if not specs:
             return False

@@ -10,12 +10,13 @@ from pyomo.core import Block, Var
 from colopt.models.containers import entries
 from colopt.models.layout import Hardware, Layout
 from colopt.models.plant import Plant
+from colopt.models.tags import ConstraintTag, RowKind, Tagged, tag_added
 from colopt.solvers.attempts import Distance
 from colopt.solvers.converge import FEED_TOLERANCE, Converger
 from colopt.solvers.edits import Edits, tray_of
 from colopt.solvers.nlp.compiled import Compiler
 from colopt.solvers.nlp.program import suffix_values
-from colopt.solvers.optimise import Optimiser, Soft, Trial, geometry_softs, group_by_key
+from colopt.solvers.optimise import Optimiser, Trial
 
 
 @dataclass(frozen=True)
@@ -63,13 +64,10 @@ class Workbench:
         named = layout.trays >= self.deepest_named_tray
         return named and self.plant.process.allows(layout) and self.plant.keeps_grid(layout)
 
-    def _softs(self) -> list[Soft]:
-        own = [
-            soft
-            for soft in softs_of(self.plant)
-            if soft.kind != "spec" or soft.name not in self.plant.process.suspended
-        ]
-        return own + [Soft("user", row.name, [row]) for row in self.user_rows]
+    def _tagged(self) -> Tagged:
+        dropped = {ConstraintTag(RowKind.SPEC, path) for path in self.plant.process.suspended}
+        own = {tag: rows for tag, rows in self.plant.tagged().items() if tag not in dropped}
+        return own | tag_added(self.user_rows)
 
     def _scales(self) -> dict[int, float]:
         return self._user_scales | self.plant.scales()
@@ -94,7 +92,7 @@ class Workbench:
             trial = self.optimiser.solve(
                 self.objective,
                 self._scales(),
-                self._softs(),
+                self._tagged(),
                 distance,
                 rival=rival,
                 optional=optional,
@@ -110,7 +108,7 @@ class Workbench:
     def sketch(self, distance: Distance) -> Snapshot:
         """A rough optimum, which is enough to count trays by."""
         trial = self.optimiser.solve(
-            self.objective, self._scales(), self._softs(), distance, rough=True
+            self.objective, self._scales(), self._tagged(), distance, rough=True
         )
         return self.snapshot(trial)
 
@@ -164,14 +162,6 @@ class Workbench:
                     multipliers |= _borrowed(tray, model, source.multipliers)
         self.optimiser.multipliers = multipliers
         self._refresh_feeds()
-
-
-def softs_of(plant: Plant) -> list[Soft]:
-    model = plant.model
-    softs = group_by_key("spec", [model.specs]) + group_by_key("limit", [model.limits])
-    if plant.sections and plant.process.sizes_trays:
-        softs += geometry_softs(plant.sections, (tray.rating for tray in plant.column.trays))
-    return softs
 
 
 def outside(block: Any, skipped: Sequence[Any], kind: Any) -> list[Any]:

@@ -7,6 +7,7 @@ from colopt.case.case import Case
 from colopt.case.errors import InfeasibleError, SolverError, keeping_warnings
 from colopt.case.readings import case_keys
 from colopt.results.result import Result, failure
+from colopt.results.trays import broken_limit_warnings
 from colopt.solvers.batch_run import Run
 from colopt.solvers.nlp.compiled import without_collections
 from colopt.studies.batch_optimum import as_run, best_policy
@@ -27,11 +28,9 @@ def _describe(case: Case, setup: Setup, run: Run) -> dict[str, Any]:
         if broken
         else "The batch is solved."
     )
-    inherited = (
-        [text for text in rated.warnings if not text.startswith("Limit broken")]
-        if rated
-        else process.notes
-    )
+    # The batch has its own loads, so the limits of the start at total reflux do not matter.
+    stale = broken_limit_warnings(rated.limits) if rated else []
+    inherited = [text for text in (rated.warnings if rated else process.notes) if text not in stale]
     staged = setup.operator.column.equipment.last - 1
     return {
         "status": run.error.status if run.error else "solved",

@@ -117,7 +117,7 @@ def _first_drive(case: Case, batch: Batch) -> float:
 def _refuse(trial: Trial) -> Exception:
     if not trial.converged:
         return SolverError(f"IPOPT did not converge on the policy: {trial.message}")
-    missed = ", ".join(soft.name for soft, _ in trial.broken)
+    missed = ", ".join(map(str, trial.broken))
     return InfeasibleError(
         f"No policy was found that meets the {missed}. The trajectory is that of the nearest. "
         "Allow more trays, reflux or time, add an off-cut, or ask for less."

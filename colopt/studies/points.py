@@ -129,6 +129,14 @@ def points_of(vary: Any, samples: int | None, seed: int) -> list[Point]:
     ]
 
 
+def _fault(data: dict[str, Any], *, from_file: bool) -> str | None:
+    try:
+        validate(data, from_file=from_file)
+    except InputError as error:
+        return str(error)
+    return None
+
+
 def check_units(case: Case, vary: Mapping[str, str]) -> None:
     """On the command line, as in a file, a dimensional value carries its unit."""
     for path, text in vary.items():
@@ -137,11 +145,9 @@ def check_units(case: Case, vary: Mapping[str, str]) -> None:
             values[:1] + values[-1:] if isinstance(values, list) else values.ppf(np.array([0.5]))
         ):
             assign(data := case.to_dict(), path, value)
-            try:
-                validate(data, from_file=True)
-            except InputError as error:
-                if "has no unit" in str(error):
-                    raise
+            # A fault that the value has in SI too is left for its own row to report.
+            if (fault := _fault(data, from_file=True)) != _fault(data, from_file=False):
+                raise InputError(fault)
 
 
 def in_si(path: str, value: Any) -> Any:

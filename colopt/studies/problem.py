@@ -13,6 +13,7 @@ from colopt.models import freedom
 from colopt.models.packed_process import PackedProcess, process_kind
 from colopt.models.plant import Plant
 from colopt.models.process import Process, make_process
+from colopt.models.tags import RowKind
 from colopt.models.twins import make_plant
 from colopt.properties.tray_fluids import Keys
 from colopt.results.column import describe
@@ -196,7 +197,7 @@ class Problem:
             if self._packed:
                 self._grid = refine(bench, self._simulate_grid)
             check_bounds(self._edits)
-            data = self._describe(Trial(True) if customised else None)
+            data = self._describe(Trial() if customised else None)
             return data | {"warnings": [second] * bool(second) + data["warnings"]}
         search = (PackedSearch if self._packed else Search)(bench, self._guess, progress)
         best = search.run()
@@ -204,12 +205,8 @@ class Problem:
             self._grid = search.check
         try:
             self._require(best.trial, pinched=search.pinched)
-        except InfeasibleError as miss:
-            if (
-                search.stalled
-                and str(miss).startswith(diagnosis.CONFLICT)
-                and _is_unbounded(process)
-            ):
+        except diagnosis.ConflictError as miss:
+            if search.stalled and _is_unbounded(process):
                 raise SolverError(f"No design was found, though one may exist. {miss}") from None
             raise
         standards = process.internals.standard_sizes if process.internals else None
@@ -251,18 +248,21 @@ class Problem:
             return None
         steady = {"column.efficiency": typical_efficiency(process)}
         steady |= {} if process.column.gives_drop else {"column.pressure_drop": 0}
-        result = run(self._case.with_values(steady), "design", None)
-        if not result.message.startswith(diagnosis.CONFLICT):
-            return None
-        return InfeasibleError(
-            f"{result.message} (This takes a typical tray efficiency, since a flooded tray has "
-            "none.)"
-        )
+        case = self._case.with_values(steady)
+        try:
+            Problem(case, prepare(case, "design"), private=True)._solve(lambda line: None)
+        except diagnosis.ConflictError as conflict:
+            return diagnosis.ConflictError(
+                f"{conflict} (This takes a typical tray efficiency, since a flooded tray has none.)"
+            )
+        except (InfeasibleError, SolverError):
+            pass  # the first diagnosis stands
+        return None
 
     def _require(self, trial: Trial, *, pinched: bool = False) -> None:
         if not trial.feasible:
-            kinds = {soft.kind for soft, _ in trial.broken}
-            if {"spec", "limit"} <= kinds and (overloaded := self._overloaded()):
+            limited = trial.missed(RowKind.LIMIT) or trial.missed(RowKind.APPROACH)
+            if limited and trial.missed(RowKind.SPEC) and (overloaded := self._overloaded()):
                 raise overloaded
             error = diagnosis.diagnose(self._plant, trial, pinched=pinched)
             raise (

@@ -143,12 +143,13 @@ def _describe(
         f"{own['name']}: {text}" for own in each for text in own["warnings"] if text not in common
     ]
     # The limits of a section's own geometry are the same in all, so they stand once.
-    limits = [row for row in each[0]["limits"] if row["where"].startswith("section")]
+    sections = [f"section {k}" for k in range(len(each[0]["sections"]))]
+    limits = [row for row in each[0]["limits"] if row["where"] in sections]
     limits += [
         row | {"where": f"{own['name']}: {row['where']}"}
         for own in each
         for row in own["limits"]
-        if not row["where"].startswith("section")
+        if row["where"] not in sections
     ]
     return {key: entry for key, entry in each[0].items() if key not in ("name", "weight")} | {
         "message": f"{each[0]['message']} The streams shown are those of '{each[0]['name']}'.",

@@ -59,7 +59,7 @@ def _measured(tables: Tables, mixture: Mixture, pair: tuple[int, int]) -> list[d
 
 
 def _henry_constant(mixture: Mixture, pair: tuple[int, int]) -> float | None:
-    laws = getattr(mixture, "solubilities", {})
+    laws = mixture.solubilities
     for gas, solvent in (pair, pair[::-1]):
         if law := laws.get(gas, {}).get(solvent):
             return float(np.exp(law.log_volatility(REFERENCE_TEMPERATURE, 0.0, 1.0)))
@@ -98,8 +98,8 @@ def vle(case: Case) -> Result:
         raise InputError('components: a pair needs two. List them, as ["ethanol", "water"].')
     components, pressure = resolve_all(tables), _pressure(tables, notes)
     mixture, description = make_mixture(tables, components, pressure, notes)
-    mixture = getattr(mixture, "real", mixture)
-    gases = set(getattr(mixture, "solubilities", ()))
+    mixture = mixture.real
+    gases = set(mixture.solubilities)
     pairs = [pair for pair in combinations(range(len(components)), 2) if not gases >= set(pair)]
     boiling = [pair for pair in pairs if gases.isdisjoint(pair)]
     found = dict(zip(boiling, diagrams(mixture, boiling, pressure), strict=True))

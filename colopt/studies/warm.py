@@ -108,7 +108,7 @@ class WarmProblem(Problem):
             )
             if not process.allows(layout):
                 raise SolverError("The layout does not carry over.")
-            bench.move(bench.snapshot(Trial(True)), layout)
+            bench.move(bench.snapshot(Trial()), layout)
             if plant.sections or process.efficiency.method:
                 start_ratings(plant)
         if not process.designing:
