@@ -59,6 +59,11 @@ class Tables(Table):
     def products(self) -> list[str]:
         return ["distillate", *(draw.name for draw in self.draws), "bottoms"]
 
+    @property
+    def named_heaters(self) -> dict[str, Heater]:
+        """Under the names of their exchangers."""
+        return {f"heater_{k}": heater for k, heater in enumerate(self.heaters)}
+
     def is_vapor(self, spec: Spec) -> bool:
         """Of the stream that a specification is about."""
         if spec.product == "distillate":

@@ -38,6 +38,7 @@ from colopt.case.units import quantity_of
 
 #: Stands for the lowest tray, whatever its number turns out to be.
 BOTTOM = Setting(-1, -1)
+TOP = Setting(1, 1)
 EFFICIENCY_METHODS = (
     "oconnell-overall",
     "duss-taylor",
@@ -52,7 +53,7 @@ EFFICIENCY_METHODS = (
 
 def _read_place(raw: Any, info: ValidationInfo) -> Setting:
     if isinstance(raw, str) and not raw.strip().isdigit():
-        return Setting(1, 1) if choice("top", "bottom")(raw, info) == "top" else BOTTOM
+        return TOP if choice("top", "bottom")(raw, info) == "top" else BOTTOM
     return setting(whole(1, MOST_TRAYS))(raw, info)
 
 

@@ -118,7 +118,9 @@ def _take(unit: Any, problem: Problem) -> None:
     if not result.ok:
         raise SolverError(result.message)
     hosted.started = True
-    hosted.take_feeds_from(solved.process.vapor_shares, getattr(solved.process, "boils", True))
+    hosted.take_feeds_from(
+        solved.process.vapor_shares, solved.process.boils or not solved.process.fills
+    )
     if solved.sections and hosted.plant.hardware.beds and not solved.hardware.beds:
         fills = dict(hosted.plant.hardware.beds)
         counts = tuple((k, round(solved.sections.variable(k, "beds").value)) for k in fills)
@@ -163,7 +165,7 @@ def start(unit: Any) -> None:
 
 def _needs_design(hosted: Hosted) -> bool:
     heights = [outer for _, name, outer, _ in hosted.sizes() if name == "height"]
-    choices = [field for field in hosted.process.open_choices() if field != "internals.height"]
+    choices = [field for field in hosted.process.plan.open_choices() if field != "internals.height"]
     return bool(choices) or any(outer.value == UNSIZED for outer in heights)
 
 
@@ -179,7 +181,7 @@ def design(unit: Any) -> None:
     case, process = _with_feeds(unit, {}, designing=True)
     freedom.check_has_a_purpose(process)
     problem = Problem(case, screened(process), private=True)
-    unit.unfix_design(trays=hosted.free_trays)
+    unit.unfix_design(trays=hosted.process.free_trays)
     _take(unit, problem)
     free = [outer for _, _, outer, _ in hosted.sizes()] + [unit.top_pressure]
     spare = Square(unit, [hosted.plant], free).freedom

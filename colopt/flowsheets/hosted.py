@@ -16,9 +16,9 @@ from pyomo.core.base.param import ScalarParam
 from pyomo.environ import units
 
 from colopt.case.case import Case, tables_of
-from colopt.case.column import BOTTOM
+from colopt.case.column import BOTTOM, TOP
 from colopt.case.errors import InputError
-from colopt.case.fields import OPEN, Setting
+from colopt.case.fields import Setting
 from colopt.case.release_1 import as_release_1
 from colopt.case.specs import spec_keys
 from colopt.flowsheets.package import PropertyPackageData
@@ -26,8 +26,7 @@ from colopt.flowsheets.ports import LEAST_FRACTION
 from colopt.models.containers import write
 from colopt.models.feeds import FeedStream
 from colopt.models.layout import Hardware, Layout
-from colopt.models.packed_process import TOP, PackedProcess, process_kind
-from colopt.models.process import USUAL_MOST_TRAYS, Process
+from colopt.models.process import Process
 from colopt.models.twins import make_plant, size_names
 from colopt.properties.mixture import Mixture
 from colopt.properties.tray_fluids import Keys
@@ -80,21 +79,20 @@ def process_on(
         FeedStream(given.name or "feed", given, mixture, z, Setting(flow, flow), *known)
         for given, (flow, z, *known) in zip(tables.feeds, feeds, strict=True)
     ]
-    return process_kind(tables)(tables, tables.column, mixture, "", streams, designing, [])
+    return Process(tables, tables.column, mixture, "", streams, designing, [])
 
 
 class Hosted:
     def __init__(self, unit: Any, case: Case, mixture: Mixture) -> None:
         self.unit, self.case, self.mixture = unit, case, mixture
-        #: Whether the limits hold as constraints, and whether given tray numbers are only a start.
-        self.optimising = self.free_trays = False
+        #: Whether the limits hold as constraints.
+        self.optimising = False
         self.started = False
         #: Whether it has loaded a state that release 1 solved, and so uses that one's defaults.
         self.is_release_1 = False
         self.dropped: list[str] = []
         self.followers: list[Any] = []
         self.process = process = self._stand_in()
-        self._ranges = process.tray_range, process.places
         unit.shape = _Shape(within=AnyIndex, mutable=True, initialize="")
         unit.core = Block(doc="The column in bare SI numbers")
         self.plant = plant = make_plant(process, Keys(0, 1), unit.core)
@@ -127,24 +125,25 @@ class Hosted:
         ):
             if absent and not fed:
                 raise InputError(f'feed_trays: with no {end}, one feed must enter at "{place}".')
-        vars(process).update(flow_scale=1.0, vapor_shares=list(map(float, lowest)), boils=True)
+        process.flow_scale = 1.0
+        process.known_shares, process.known_boils = list(map(float, lowest)), True
         return process
 
     def _arrange_first(self) -> None:
         process, plant = self.process, self.plant
         flows, even = np.ones(len(process.feeds)), process.feeds[0].z
         guess = Estimate(1e5, flows, np.zeros(0), even, even, Keys(0, None), 6.0)
-        packed = isinstance(process, PackedProcess)
-        layout = (first_packed_layout if packed else first_layout)(process, guess)  # type: ignore[arg-type]
-        for k, place in enumerate(() if packed else process.places):
+        packed = process.fills
+        layout = (first_packed_layout if packed else first_layout)(process, guess)
+        for k, place in enumerate(() if packed else process.plan.places):
             if (place.low or 1) > layout.trays:
                 raise InputError(
-                    f"{process.place_fields[k]}: {place.low:.0f} is below the lowest tray, "
-                    f"{layout.trays}. Trays count from 1 at the top."
+                    f"{process.plan.attachments[k].field}: {place.low:.0f} is below the lowest "
+                    f"tray, {layout.trays}. Trays count from 1 at the top."
                 )
         hardware = starting_hardware(process.internals) if process.internals else Hardware()
         exchangers = process.has_condenser + process.has_reboiler + len(process.tables.heaters)
-        beds = tuple((k, 1) for k in process.fills) if isinstance(process, PackedProcess) else ()
+        beds = tuple((k, 1) for k in process.fills)
         plant.arrange(layout, replace(hardware, utilities=(0,) * exchangers, beds=beds))
 
     def _build_variables(self) -> None:
@@ -164,7 +163,7 @@ class Hosted:
         if process.internals:
             unit.diameter = Var(initialize=UNSIZED, units=units.m, doc="Of the widest section")
             for name, (_, own) in SIZES.items():
-                sections = range(len(process.places) + 1)
+                sections = range(len(process.plan.places) + 1)
                 unit.add_component(name, Var(sections, initialize=UNSIZED, units=own))
                 unit.component(name).fix()
             unit.diameter.fix()
@@ -234,16 +233,7 @@ class Hosted:
                 outer.set_value(inner.value, skip_validation=True)
 
     def set_mode(self, *, optimising: bool, free_trays: bool = False) -> None:
-        process, (trays, places) = self.process, self._ranges
-        self.optimising, self.free_trays = optimising, free_trays
-        if free_trays and not isinstance(process, PackedProcess):
-            movable = len(process.feeds) + len(process.tables.draws)
-            ends = [TOP] * (not process.has_condenser) + [BOTTOM] * (not process.has_reboiler)
-            at_foot = Setting(*trays) if not process.has_reboiler else None
-            places = [BOTTOM if place == at_foot else place for place in places]
-            places = [p if p in ends or k >= movable else OPEN for k, p in enumerate(places)]
-            trays = (1, USUAL_MOST_TRAYS)
-        vars(process).update(tray_range=trays, places=places)
+        self.optimising, self.process.free_trays = optimising, free_trays
         for row in self._inequalities() if optimising else ():
             row.activate()
 
@@ -259,8 +249,8 @@ class Hosted:
         """The two facts about the feeds that choose between equations."""
         process = self.process
         gases = [float(share >= 0.5 and not process.has_reboiler) for share in shares]
-        if (gases, boils) != (process.vapor_shares, vars(process)["boils"]):
-            vars(process).update(vapor_shares=gases, boils=boils)
+        if (gases, boils) != (process.vapor_shares, process.boils):
+            process.known_shares, process.known_boils = gases, boils
             self.plant.column.forget_links()
 
     def shape(self) -> str:
@@ -272,8 +262,8 @@ class Hosted:
                 "layout": [plant.layout.trays, plant.layout.places],
                 "hardware": hardware,
                 "keys": [plant.keys.light, plant.keys.heavy],
-                "feeds": [process.vapor_shares, vars(process)["boils"]],
-                "mode": [self.optimising, self.free_trays, self.started],
+                "feeds": [process.vapor_shares, process.boils],
+                "mode": [self.optimising, process.free_trays, self.started],
                 "dropped": self.dropped,
                 "release_1": self.is_release_1,
             },

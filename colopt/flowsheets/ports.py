@@ -158,7 +158,7 @@ class FeedPort:
 
     @property
     def _level(self) -> Any:
-        return self.plant.model.column.tray[self.plant.layout.places[self.k]]
+        return self.plant.column.feed_stage(self.k)
 
     def change_mixture(self, mixture: Mixture) -> None:
         if self._entering:

@@ -6,22 +6,29 @@ user has added to the model stays valid.
 """
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Block, Constraint, Expression, Set, Var
 
-from colopt.correlations.smooth import Value, exp
+from colopt.correlations.smooth import Value, exp, log
 from colopt.models import stage as stages
 from colopt.models.chain import Chain
 from colopt.models.containers import write
+from colopt.models.feeds import FeedParts
 from colopt.models.layout import Layout
+from colopt.models.network.network import Link, Network, Role, StageKind
+from colopt.models.network.transfers import transfer_for
 from colopt.models.patterns import Patterns
 from colopt.models.process import Process
 from colopt.models.products import build_product, connect
 from colopt.models.stage import Stream, given_variable, leaving, log_flow_variable
+from colopt.models.transfer.equilibrium import Site, Transfer
+from colopt.models.transfer.films import build_films, slice_shares
 
 STRETCH_BOUNDS = (0.3, 1.5)
 
@@ -29,15 +36,18 @@ STRETCH_BOUNDS = (0.3, 1.5)
 class ColumnModel:
     """The MESH equations. Efficiency and pressure drop are variables that others may define."""
 
+    network: Network
+
     def __init__(self, block: Any, process: Process, patterns: Patterns) -> None:
         self.block, self.process, self.patterns = block, process, patterns
-        self.layout = Layout(0, ())
-        self.section_of: list[int] = []
         #: Factors for the variables that are not of order one.
         self.scales: list[tuple[Any, float]] = []
         #: By id, the variables whose given values a user has changed in the model.
         self.pinned: set[int] = set()
-        self._wiring: dict[object, object] = {}
+        self._transfers: dict[tuple[StageKind, int | None], Transfer] = {}
+        #: By the id of each stage: how it was last wired, and the kind of its transfer.
+        self._wiring: dict[int, object] = {}
+        self._closed_by: dict[int, type[Transfer]] = {}
         self._state: dict[int, list[Any]] = {}
         low, high = process.pressure_range
         block.top_pressure = Var(
@@ -51,7 +61,7 @@ class ColumnModel:
         block.tray = Chain(AnyIndex, dense=False)
         block.trays = Expression(initialize=0.0, doc="Number of real trays")
         block.stretch = Var(
-            range(len(process.places) + 1),
+            range(len(process.plan.places) + 1),
             bounds=STRETCH_BOUNDS,
             initialize=1.0,
             doc="Trays that each plain tray of a gap stands for",
@@ -73,6 +83,10 @@ class ColumnModel:
             # settles.
             for name in ("enthalpy", "enthalpy_slope", "pressure"):
                 feed.add_component(name, given_variable())
+            if process.fills:  # how it parts at its junction's pressure, for each mole of it
+                feed.vapor = given_variable(process.mixture.names)
+                feed.liquid = given_variable(process.mixture.names)
+                feed.vapor_enthalpy, feed.parted_temperature = given_variable(), given_variable()
         self.read_feeds()
 
     def read_feeds(self) -> None:
@@ -104,28 +118,16 @@ class ColumnModel:
     def _build_stage(self, stage: Any) -> None:
         process = self.process
         stages.build_stage(stage, process.mixture, self.block.species)
-        self._write_properties(stage)
         self.scales += [(stage.temperature, 0.1), (stage.pressure, 3 / process.typical_pressure)]
         self.scales += [
             (h, 5 / process.heat_scale) for h in (stage.liquid_enthalpy, stage.vapor_enthalpy)
         ]
 
-    def _write_properties(self, stage: Any) -> None:
-        process = self.process
-        self.patterns.write(
-            stage,
-            "properties",
-            lambda: {"properties": stages.properties(stage, process.mixture, process.heat_scale)},
-            lambda: stages.state_variables(stage),
-        )
-
     def _build_ends(self) -> None:
         process, block = self.process, self.block
         self.ends: dict[str, Any] = {}
-        for name, present in (
-            ("condenser", process.has_condenser),
-            ("reboiler", process.has_reboiler),
-        ):
+        for name in ("condenser", "reboiler"):
+            present = getattr(process.column, name) != "none"
             duty = Var(initialize=0.0, doc="Heat into the column, W")
             block.add_component(f"{name}_duty", duty)
             duty.fixed = not present
@@ -169,9 +171,28 @@ class ColumnModel:
             build_product(product, process.mixture, process.flow_scale, fed)
             product.log_drawn = log_flow_variable("flow, where it is drawn off a stage,")
 
+    def _build_level(self, level: Any) -> None:
+        self._build_stage(level)
+        level.efficiency = Var(bounds=(1e-6, 2.0), initialize=1.0, doc="Murphree vapour efficiency")
+        level.pressure_drop = Var(initialize=0.0, doc="Pa")
+        self.scales += [(level.pressure_drop, 1e-3), (level.efficiency, 2.0)]
+        if self.process.fills:
+            build_films(level, self.process.mixture)
+            self.scales += [(level.vapor_temperature, 0.1), (level.interface_temperature, 0.1)]
+
+    @property
+    def layout(self) -> Layout:
+        return self.network.layout
+
+    def stage(self, j: int) -> Any:
+        if j in self.network.levels:
+            return self.block.tray[j]
+        return self.ends["reboiler" if j else "condenser"]
+
     @property
     def trays(self) -> list[Any]:
-        return [self.block.tray[j] for j in range(1, self.layout.trays + 1)]
+        """The levels, whatever their kinds."""
+        return [self.block.tray[j] for j in self.network.levels]
 
     @property
     def stages(self) -> list[Any]:
@@ -179,281 +200,238 @@ class ColumnModel:
         first, last = self.ends.get("condenser"), self.ends.get("reboiler")
         return [stage for stage in (first, *self.trays, last) if stage is not None]
 
+    def members(self, k: int) -> list[Any]:
+        """A section's trays or slices."""
+        return [self.block.tray[j] for j in self.network.members(k)]
+
+    def feed_stage(self, k: int) -> Any:
+        return self.stage(self.network.places(Role.FEED)[k])
+
     def state_of(self, stage: Any) -> list[Any]:
         if id(stage) not in self._state:
             self._state[id(stage)] = stages.state_variables(stage)
         return self._state[id(stage)]
 
     def around(self, j: int) -> list[Any]:
-        """The variables of tray j and of the trays beside it."""
+        """The variables of level j and of the levels beside it."""
         numbers = range(max(j - 1, 1), min(j + 1, self.layout.trays) + 1)
         return [v for k in numbers for v in self.state_of(self.block.tray[k])]
 
-    def attached(self, j: int) -> tuple[list[int], list[int], list[int]]:
-        """The feeds, draws and heaters on a tray, by their own indices."""
-        feeds, draws = len(self.process.feeds), len(self.process.tables.draws)
-        here = [k for k, place in enumerate(self.layout.places) if place == j]
-        return (
-            [k for k in here if k < feeds and not self.process.total_reflux],
-            [k - feeds for k in here if feeds <= k < feeds + draws],
-            [k - feeds - draws for k in here if k >= feeds + draws],
-        )
+    def stretch(self, j: int) -> Any:
+        """The variable for how many trays a plain tray of a design stands for, or None."""
+        is_free = self.process.designing and self.network.kind(j) is StageKind.TRAY
+        gap = self.layout.gap_of(j) if is_free else None
+        return None if gap is None else self.block.stretch[gap]
 
-    def members(self, k: int) -> list[int]:
-        """The numbers of a section's trays."""
-        return [j for j, section in enumerate(self.section_of, start=1) if section == k]
-
-    def label(self, j: int) -> str:
-        return f"tray {j}"
-
-    def weight(self, j: int) -> Value:
-        """How many real trays tray j stands for."""
-        gap = self.layout.gap_of(j) if self.process.designing else None
-        return 1.0 if gap is None else self.block.stretch[gap]
-
-    def count(self, among: Callable[[int], bool]) -> Value:
-        """The real trays that those of some numbers stand for."""
-        gaps = [self.layout.gap_of(j) for j in range(1, self.layout.trays + 1) if among(j)]
-        return gaps.count(None) + sum(
-            gaps.count(g) * self.block.stretch[g]
-            for g in sorted({g for g in gaps if g is not None})
-        )
+    def count(self, levels: Container[int]) -> Value:
+        """The real trays that some levels stand for."""
+        gaps = Counter(self.layout.gap_of(j) for j in self.network.trays if j in levels)
+        return gaps.pop(None, 0) + sum(n * self.block.stretch[gap] for gap, n in gaps.items())
 
     def feed_stream(self, k: int) -> Stream:
-        given, feed = self.process.feeds[k], self.block.feed[k]
+        feed, parts = self.block.feed[k], None
         enthalpy = feed.enthalpy
-        if given.given.pressure is None:
-            pressure = self.block.tray[self.layout.places[k]].pressure
-            enthalpy = enthalpy + feed.enthalpy_slope * stages.log(pressure / feed.pressure)
-        return Stream(feed.log_flow, self.positive(feed.mole_fraction), enthalpy)
+        if self.process.feeds[k].given.pressure is None:
+            enthalpy += feed.enthalpy_slope * log(self.feed_stage(k).pressure / feed.pressure)
+        if self.process.fills:
+            heats = {"vapor": feed.vapor_enthalpy, "liquid": enthalpy - feed.vapor_enthalpy}
+            moles, t = {p: self.positive(feed.component(p)) for p in heats}, feed.parted_temperature
+            parts = {p: Stream(feed.log_flow, moles[p], heats[p], (), t) for p in heats}
+        return Stream(feed.log_flow, self.positive(feed.mole_fraction), enthalpy, parts=parts)
 
-    def draw_stream(self, k: int) -> Stream:
-        draw = self.process.tables.draws[k]
-        tray = self.block.tray[self.layout.places[len(self.process.feeds) + k]]
-        return leaving(tray, draw.phase, self.products[draw.name].log_drawn)
-
-    def reflux(self, log_flow: Value = None) -> Stream:
-        stream = leaving(self.block.condenser, "liquid", log_flow)
-        if (cold := self.block.component("subcooled")) is None:
+    def passed(self, j: int, phase: str) -> Stream:
+        """What a stage passes on."""
+        stream, cold = leaving(self.stage(j), phase), self.block.component("subcooled")
+        if (j, phase) != (0, "liquid") or cold is None:
             return stream
         return replace(stream, enthalpy=cold.enthalpy, temperature=cold.temperature)
 
-    def distillate(self) -> Stream:
-        if self.process.column.condenser == "total":
-            return self.reflux(self.block.distillate.log_drawn)
-        return leaving(self.stages[0], "vapor")
-
-    def bottoms(self) -> Stream:
-        if self.process.column.reboiler != "total":
-            return leaving(self.stages[-1], "liquid")
+    def stream(self, link: Link) -> Stream:
+        if link.source is None or link.phase is None:
+            return self.feed_stream(link.key)
+        stream = self.passed(link.source, link.phase)
+        if self.network.is_drawn(link):
+            return replace(stream, log_flow=self.products[link.key].log_drawn)
+        if link.key != "bottoms" or self.process.column.reboiler != "total":
+            return stream
         # The last tray's liquid is divided, and the part that is boiled has the same composition.
-        last, boiled = (
-            self.trays[-1],
-            leaving(self.block.reboiler, "vapor", self.block.reboiler.log_liquid),
-        )
-        return replace(
-            boiled,
-            enthalpy=last.liquid_enthalpy,
-            temperature=last.temperature,
-            pressure=last.pressure,
+        last, boiled = self.passed(link.source - 1, "liquid"), self.passed(link.source, "vapor")
+        last = replace(last, fractions=boiled.fractions, log_fractions=boiled.log_fractions)
+        return replace(last, log_flow=stream.log_flow)
+
+    def product(self, name: str) -> Stream:
+        return self.stream(self.network.products[name])
+
+    def duty(self, name: str) -> Value:
+        """An exchanger's, in W into the column."""
+        heater = self.process.tables.named_heaters.get(name)
+        return heater.duty if heater else self.block.component(f"{name}_duty")
+
+    def _vapor_below(self, j: int) -> Stream | None:
+        """Under the lowest tray of an absorber, that is the gas which is fed there."""
+        if j + 1 in self.network.stages:
+            return self.passed(j + 1, "vapor")
+        if not (feeds := self.process.gas_feeds(self.network.keys(j, Role.FEED))):
+            return None
+        gases = [(exp(s.log_flow), s.fractions) for s in map(self.feed_stream, feeds)]
+        total, count = sum(flow for flow, _ in gases), len(self.process.mixture.names)
+        return Stream(None, [sum(f * y[i] for f, y in gases) / total for i in range(count)], None)
+
+    def site(self, j: int) -> Site:
+        network = self.network
+        return Site(
+            self.stage(j),
+            list(map(self.stream, network.inlets(j))),
+            list(map(self.stream, network.outlets(j))),
+            sum(map(self.duty, network.keys(j, Role.HEAT))) / self.process.flow_scale,
+            self.passed(j - 1, "liquid") if j - 1 in network.stages else None,
+            self._vapor_below(j),
+            self.stretch(j),
         )
 
-    def vapor_below(self, j: int) -> Stream:
-        """The vapour that Murphree's efficiency is measured from."""
-        if j < self.layout.trays or self.process.has_reboiler:
-            return leaving(
-                self.block.tray[j + 1] if j < self.layout.trays else self.block.reboiler, "vapor"
-            )
-        gases = [self.feed_stream(k) for k in self.process.gas_feeds(self.attached(j)[0])]
-        total = sum(exp(gas.log_flow) for gas in gases)
-        mixed = [
-            sum(exp(gas.log_flow) * gas.fractions[i] for gas in gases) / total
-            for i in range(len(gases[0].fractions))
-        ]
-        return Stream(None, mixed, None)
-
-    def vapor_source(self, j: int) -> Any:
-        """The stage whose vapour loads tray j.
-
-        A feed or a heater changes the vapour after it has passed through the tray's holes, so such
-        a tray is loaded by the vapour from below.
-        """
-        feeds, _, heaters = self.attached(j)
-        if not (feeds or heaters):
-            return self.block.tray[j]
-        return (
-            self.block.tray[j + 1]
-            if j < self.layout.trays
-            else self.ends.get("reboiler", self.block.tray[j])
-        )
+    def transfer(self, j: int) -> Transfer:
+        kind = self.network.kind(j)
+        key = kind, self.network.section_of[j - 1] if kind is StageKind.SLICE else None
+        if key not in self._transfers:
+            self._transfers[key] = transfer_for(self.process, *key)
+        return self._transfers[key]
 
     def loading(self, j: int) -> tuple[list[Any], list[Any]]:
         """The log flows that add up to a tray's liquid load, and to its vapour load."""
-        tray, source = self.block.tray[j], self.vapor_source(j)
-        logs = {"liquid": [tray.log_liquid], "vapor": [source.log_vapor]}
-        for draw in (self.process.tables.draws[k] for k in self.attached(j)[1]):
-            if draw.phase == "liquid" or source is tray:
-                logs[draw.phase].append(self.products[draw.name].log_drawn)
+        source = self.network.vapor_source(j)
+        logs = {"liquid": [self.stage(j).log_liquid], "vapor": [self.stage(source).log_vapor]}
+        for link in self.network.draws(j):
+            if link.phase == "liquid" or source == j:
+                logs[link.phase or ""].append(self.stream(link).log_flow)
         return logs["liquid"], logs["vapor"]
+
+    def pressure_under(self, j: int) -> Value:
+        """Below level j; j = 0 is the top."""
+        if j == 0:
+            return self.block.top_pressure
+        level, stretch = self.block.tray[j], self.stretch(j)
+        # Between two given pressures, the drop does not grow with the trays that one stands for.
+        if stretch is None or self.process.column.bottom_pressure is not None:
+            return level.pressure + level.pressure_drop
+        return level.pressure + stretch * level.pressure_drop
 
     def arrange(self, layout: Layout) -> None:
         block, process = self.block, self.process
-        self.layout, self.section_of = layout, process.sections(layout)
+        self.network = network = process.plan.network(layout)
         for j, tray in block.tray.items():
             if tray.active != (j <= layout.trays):
                 tray.activate() if j <= layout.trays else tray.deactivate()
         for j in range(len(block.tray) + 1, layout.trays + 1):
-            self._create_tray(block.tray[j])
-        for j, tray in enumerate(self.trays, start=1):
-            self._set_efficiency(tray, j)
+            self._build_level(block.tray[j])
+        for j in network.stages:
+            self._close(j)
+        self._set_given_values()
+        for j in network.stages:
+            self._wire(j)
+        for name, product in self.products.items():
+            connect(product, self.product(name))
+        block.trays.set_value(self.count(network.levels))
+        for k, j in network.places(Role.FEED).items():
+            block.feed[k].tray.set_value(self.count(range(j + 1)))
+
+    def _close(self, j: int) -> None:
+        """Give a stage the properties of its kind."""
+        stage, transfer = self.stage(j), self.transfer(j)
+        if (old := self._closed_by.get(id(stage))) is type(transfer):
+            return
+        self._closed_by[id(stage)] = kind = type(transfer)
+        if j in self.network.levels:
+            transfer.prepare(stage)
+        if old is None or old.properties is not kind.properties:
+            self._write_properties(stage, transfer)
+
+    def _write_properties(self, stage: Any, transfer: Transfer) -> None:
+        has_films = stage.component("vapor_temperature") is not None
+        self.patterns.write(
+            stage,
+            (type(transfer).properties, has_films),
+            lambda: {"properties": transfer.properties(stage)},
+            lambda: self.state_of(stage),
+        )
+
+    def _set_given_values(self) -> None:
+        process, network, given = self.process, self.network, self.process.efficiency
+        for j in network.trays:
+            tray, k = self.block.tray[j], network.section_of[j - 1]
+            if given.method is None and id(tray.efficiency) not in self.pinned:
+                by_section = given.sections[k] if given.sections else given.value
+                tray.efficiency.fix(given.trays[j - 1] if given.trays else by_section or 1.0)
             if process.column.bottom_pressure is not None:
-                tray.pressure_drop.fix(process.column.tray_drop(layout.trays))
-            self._rewire(j, self._wiring_of(j), self._tray_links)
-        if process.has_condenser:
-            self._rewire("condenser", (), self._condenser_links)
-        if process.has_reboiler:
-            self._rewire(
-                "reboiler", (layout.trays, id(self.weight(layout.trays))), self._reboiler_links
-            )
-        connect(block.distillate, self.distillate())
-        connect(block.bottoms, self.bottoms())
-        for k, draw in enumerate(process.tables.draws):
-            connect(block.draw[draw.name], self.draw_stream(k))
-        block.trays.set_value(self.count(lambda j: True))
-        for feed, place in zip(block.feed.values(), layout.places, strict=False):
-            feed.tray.set_value(self.count(place.__ge__))
+                tray.pressure_drop.fix(process.column.tray_drop(network.layout.trays))
+        for k, fill in process.fills.items():
+            members = self.members(k)
+            for level, share in zip(members, slice_shares(len(members), fill.route), strict=True):
+                level.share = float(share)
+
+    def _wire(self, j: int) -> None:
+        """Write a stage's links, unless they are as they were."""
+        stage, network = self.stage(j), self.network
+        efficiency, lowest = stage.component("efficiency"), self.layout.trays
+        # This is alike on levels whose links are alike. An end has its number in it.
+        wiring = (
+            self.transfer(j),
+            tuple((link.role, link.key) for link in network.side_links(j)),
+            j if j <= 1 or j > lowest else None,
+            j == lowest,
+            id(self.stretch(j)),
+            id(self.stretch(j - 1)),
+            efficiency is not None and efficiency.fixed and efficiency.value > 1,
+        )
+        if self._wiring.get(id(stage)) == wiring:
+            return
+        self._wiring[id(stage)] = wiring
+        if j not in network.levels:
+            write(stage.links.equations, self._links(j))
+            return
+        rows, leaves = lambda: {"equations": self._links(j)}, lambda: self.around(j)
+        self.patterns.write(stage.links, wiring, rows, leaves)
+
+    def _links(self, j: int) -> dict[str, Any]:
+        process, transfer, site = self.process, self.transfer(j), self.site(j)
+        drop = 0.0 if j else process.column.condenser_drop
+        pressure = site.stage.pressure - (self.pressure_under(max(j - 1, 0)) - drop)
+        rows = transfer.balances(site) | transfer.exchange(site)
+        return rows | {"pressure": pressure / process.typical_pressure == 0}
+
+    def forget_links(self) -> None:
+        """Have the next arrangement write every link again, by the process as it now is."""
+        self._transfers.clear()
+        self.patterns.forget()
 
     def rewrite_properties(self) -> None:
         """For another mixture, which has roots if the last had. Arrange the column afterwards."""
         self.forget_links()
-        for stage in (*self.ends.values(), *self.block.tray.values()):
-            self._write_properties(stage)
+        self._closed_by.clear()
         if (cold := self.block.component("subcooled")) is not None:
             for name, row in self._subcooling(cold).items():
                 cold.component(name).set_value(row)
 
-    def forget_links(self) -> None:
-        """Have the next arrangement write every link again."""
-        self._wiring.clear()
-        self.patterns.forget()
-
-    def _wiring_of(self, j: int) -> tuple[Any, ...]:
-        """Changes whenever a tray's links must be written again, and is alike where they are."""
-        efficiency = self.block.tray[j].efficiency
-        weights = id(self.weight(j)), id(self.weight(j - 1)) if j > 1 else 0
-        return (
-            *map(tuple, self.attached(j)),
-            j == self.layout.trays,
-            weights,
-            efficiency.fixed and efficiency.value > 1,
-        )
-
-    def _create_tray(self, tray: Any) -> None:
-        self._build_stage(tray)
-        process = self.process
-        tray.efficiency = Var(bounds=(1e-6, 2.0), initialize=1.0, doc="Murphree vapour efficiency")
-        tray.pressure_drop = Var(initialize=process.column.pressure_drop or 0.0, doc="Pa")
-        tray.pressure_drop.fixed = process.column.gives_drop or process.internals is None
-        self.scales += [(tray.pressure_drop, 1e-3), (tray.efficiency, 2.0)]
-
-    def _set_efficiency(self, tray: Any, j: int) -> None:
-        given = self.process.efficiency
-        if given.method is None and id(tray.efficiency) not in self.pinned:
-            by_section = given.sections[self.section_of[j - 1]] if given.sections else given.value
-            tray.efficiency.fix(given.trays[j - 1] if given.trays else by_section or 1.0)
-
-    def _rewire(
-        self, where: int | str, wiring: object, links: Callable[[Any], dict[str, Any]]
-    ) -> None:
-        if self._wiring.get(where) == wiring:
-            return
-        self._wiring[where] = wiring
-        if isinstance(where, str):
-            write(self.ends[where].links.equations, links(where))
-        else:
-            self.patterns.write(
-                self.block.tray[where].links,
-                ("links", wiring),
-                lambda: {"equations": links(where)},
-                lambda: self.around(where),
-            )
-
-    def _balances(self, inlets: list[Stream], outlets: list[Stream], duty: Value) -> dict[str, Any]:
-        process = self.process
-        return stages.balances(
-            process.mixture.names, inlets, outlets, duty / process.flow_scale, process.heat_scale
-        )
-
-    def pressure_under(self, j: int) -> Value:
-        """Below tray j; j = 0 is the top."""
-        if j == 0:
-            return self.block.top_pressure
-        # Between two given pressures, the drop does not grow with the trays that one stands for.
-        weight = self.weight(j) if self.process.column.bottom_pressure is None else 1.0
-        return self.block.tray[j].pressure + weight * self.block.tray[j].pressure_drop
-
-    def _pressure(self, stage: Any, above: int, drop: float = 0.0) -> dict[str, Any]:
-        wanted = self.pressure_under(above) - drop
-        return {"pressure": (stage.pressure - wanted) / self.process.typical_pressure == 0}
-
-    def _tray_links(self, j: int) -> dict[str, Any]:
-        process, tray = self.process, self.block.tray[j]
-        feeds, draws, heaters = self.attached(j)
-        below = self.vapor_below(j)
-        inlets = [self.feed_stream(k) for k in feeds] + ([] if below.log_flow is None else [below])
-        if j > 1 or process.has_condenser:
-            inlets.append(leaving(self.block.tray[j - 1], "liquid") if j > 1 else self.reflux())
-        outlets = [leaving(tray, "liquid"), leaving(tray, "vapor"), *map(self.draw_stream, draws)]
-        own = {process.tables.component(name, ""): e for name, e in process.efficiency.components}
-        ideal = process.efficiency.value == 1 and not own
-        efficiencies = (
-            None if ideal else [own.get(name, tray.efficiency) for name in process.mixture.names]
-        )
-        stretch = None if isinstance(self.weight(j), float) else self.weight(j)
-        return (
-            self._balances(inlets, outlets, sum(process.tables.heaters[k].duty for k in heaters))
-            | stages.equilibrium(tray, efficiencies, below, stretch)
-            | self._pressure(tray, j - 1)
-        )
-
-    def _condenser_links(self, name: str) -> dict[str, Any]:
-        stage = self.ends[name]
-        outlets = [self.reflux()] + ([] if self.process.total_reflux else [self.distillate()])
-        balances = self._balances(
-            [leaving(self.block.tray[1], "vapor")], outlets, self.block.condenser_duty
-        )
-        pressure = self._pressure(stage, 0, self.process.column.condenser_drop)
-        return balances | stages.equilibrium(stage) | pressure
-
-    def _reboiler_links(self, name: str) -> dict[str, Any]:
-        process, stage = self.process, self.ends[name]
-        outlets = [leaving(stage, "vapor")] + ([] if process.total_reflux else [self.bottoms()])
-        balances = self._balances(
-            [leaving(self.trays[-1], "liquid")], outlets, self.block.reboiler_duty
-        )
-        if process.total_reflux:  # its balances follow from the others; its liquid is given instead
-            z = dict(zip(process.mixture.names, process.feeds[0].z.tolist(), strict=True))
-            del z[max(z, key=z.__getitem__)]
-            balances = {"energy": balances["energy"]} | {
-                f"charge {n}": stage.log_x[n] == math.log(z[n]) for n in z
-            }
-        return balances | stages.equilibrium(stage) | self._pressure(stage, self.layout.trays)
-
     def refresh_feeds(self) -> float:
-        """Draw each feed's enthalpy anew at its tray's pressure. Returns how far off it was."""
-        error = 0.0
-        for k, (given, feed) in enumerate(
-            zip(self.process.feeds, self.block.feed.values(), strict=True)
-        ):
-            pressure = self.block.tray[self.layout.places[k]].pressure.value
-            state = given.state(pressure)
-            drawn = feed.enthalpy.value + feed.enthalpy_slope.value * math.log(
-                state.pressure / feed.pressure.value
+        """Flash each feed anew at its stage's pressure. Returns how far off it was."""
+        errors = [0.0]
+        for k, j in self.network.places(Role.FEED).items():
+            given, feed = self.process.feeds[k], self.block.feed[k]
+            state = given.state(pressure := self.stage(j).pressure.value)
+            rise = feed.enthalpy_slope.value * math.log(state.pressure / feed.pressure.value)
+            errors.append(
+                abs(feed.enthalpy.value + rise - state.enthalpy) / self.process.heat_scale
             )
-            error = max(error, abs(drawn - state.enthalpy) / self.process.heat_scale)
-            feed.enthalpy, feed.enthalpy_slope, feed.pressure = (
-                state.enthalpy,
-                state.enthalpy_slope,
-                state.pressure,
-            )
-        return error
+            feed.enthalpy, feed.enthalpy_slope = state.enthalpy, state.enthalpy_slope
+            feed.pressure = state.pressure
+            if self.network.kind(j) is StageKind.JUNCTION and not self.process.total_reflux:
+                errors += self._part_feed(feed, given.z, given.parted(pressure))
+        return max(errors)
+
+    def _part_feed(self, feed: Any, z: np.ndarray, parts: FeedParts) -> list[float]:
+        errors = [abs(feed.vapor_enthalpy.value - parts.vapor_enthalpy) / self.process.heat_scale]
+        feed.vapor_enthalpy, feed.parted_temperature = parts.vapor_enthalpy, parts.temperature
+        for variable, moles in ((feed.vapor, parts.vapor), (feed.liquid, parts.liquid)):
+            before = np.array([entry.value for entry in variable.values()])
+            errors.append(np.max(np.abs(moles - before) / (z + 1e-300)))
+            variable.set_values(dict(zip(variable, moles.tolist(), strict=True)))
+        return errors

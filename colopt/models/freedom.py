@@ -1,6 +1,6 @@
 """Check that a case fixes as much as its column needs, and no more."""
 
-from colopt.case.column import BOTTOM
+from colopt.case.column import BOTTOM, TOP
 from colopt.case.errors import InfeasibleError, InputError
 from colopt.case.fields import STANDARD_LIQUID_FLOW, Setting
 from colopt.case.specs import SHARES, Spec
@@ -31,7 +31,9 @@ def fixed_specs(process: Process) -> list[Spec]:
 
 def _open_choices(process: Process) -> list[str]:
     """What only a design could settle."""
-    return process.open_choices() + ["column.pressure"] * (process.column.pressure.value is None)
+    return process.plan.open_choices() + ["column.pressure"] * (
+        process.column.pressure.value is None
+    )
 
 
 def is_fully_specified(process: Process) -> bool:
@@ -96,7 +98,7 @@ def _check_independence(process: Process, fixed: list[Spec]) -> None:
 
 
 def _check_places(process: Process) -> None:
-    most, packed = process.tray_range[1], process.internals and process.internals.has_packing
+    most, packed = process.plan.tray_range[1], process.internals and process.internals.has_packing
     for table in () if packed else ("feeds", "draws", "heaters"):
         for k, item in enumerate(getattr(process.tables, table)):
             if item.tray != BOTTOM and (item.tray.low or 1) > most:
@@ -104,15 +106,15 @@ def _check_places(process: Process) -> None:
                     f"{table}[{k}].tray: {item.tray.low:.0f} is below the lowest tray, {most}. "
                     "Trays count from 1 at the top, without the condenser and reboiler."
                 )
-    feeds = list(zip(process.places, process.vapor_shares, strict=False))
+    feeds = list(zip(process.plan.places, process.vapor_shares, strict=False))
     if not process.has_condenser and not any(
-        place == Setting(1, 1) and share < 0.999 for place, share in feeds
+        place == TOP and share < 0.999 for place, share in feeds
     ):
         raise InputError(
             'feeds: with condenser = "none", a liquid must be fed to tray 1, or the top trays '
             "run dry."
         )
-    lowest = (BOTTOM, Setting(most, most) if process.tray_range[0] == most else BOTTOM)
+    lowest = (BOTTOM, Setting(most, most) if process.plan.tray_range[0] == most else BOTTOM)
     if not process.has_reboiler and not any(
         place in lowest and share > 1e-3 for place, share in feeds
     ):

@@ -11,7 +11,8 @@ from colopt.correlations.smooth import Value, exp, unchanged
 from colopt.models.column import ColumnModel
 from colopt.models.costing import Outflow
 from colopt.models.exchangers import LEAST_THERMOSIPHON_PRESSURE, Exchanger
-from colopt.models.stage import Stream, vapor_temperature
+from colopt.models.network.network import Role
+from colopt.models.stage import Stream
 
 #: m. The usual six feet under the lowest tray, for the vapour's inlet and the least level.
 SUMP_CLEARANCE = 1.8
@@ -35,26 +36,18 @@ def in_numbers(part: Part) -> Part:
 
 def exchangers(column: ColumnModel) -> list[Exchanger]:
     """The condenser, the reboiler and the side exchangers, as far as the column has them."""
-    process, block, found = column.process, column.block, []
+    process, found = column.process, {}
     deep = process.pressure_range[0] < LEAST_THERMOSIPHON_PRESSURE
-    if process.has_condenser:
-        ends = vapor_temperature(block.tray[1]), column.reflux().temperature
-        pressure = block.top_pressure - process.column.condenser_drop
-        found.append(Exchanger("condenser", False, block.condenser_duty, *ends, pressure))
-    heaters, places = process.tables.heaters, column.layout.places
-    served = (
-        [("reboiler", True, block.reboiler_duty, block.reboiler)] if process.has_reboiler else []
-    )
-    served += [
-        (f"heater_{k}", heater.duty > 0, heater.duty, block.tray[j])
-        for k, (heater, j) in enumerate(
-            zip(heaters, places[len(places) - len(heaters) :], strict=True)
-        )
-    ]
-    return found + [
-        Exchanger(name, heats, duty, stage.temperature, stage.temperature, stage.pressure, deep)
-        for name, heats, duty, stage in served
-    ]
+    for name, j in (column.network.ends | column.network.places(Role.HEAT)).items():
+        stage, duty = column.stage(j), column.duty(name)
+        if name == "condenser":
+            ends = column.passed(1, "vapor").temperature, column.passed(0, "liquid").temperature
+            pressure = column.block.top_pressure - process.column.condenser_drop
+            found[name] = Exchanger(name, False, duty, *ends, pressure)
+        else:
+            heats, t = name == "reboiler" or duty > 0, stage.temperature
+            found[name] = Exchanger(name, heats, duty, t, t, stage.pressure, deep)
+    return list(found.values())
 
 
 def _outflow(column: ColumnModel, liquid: Stream, moles: Value) -> Outflow:
@@ -66,19 +59,16 @@ def _outflow(column: ColumnModel, liquid: Stream, moles: Value) -> Outflow:
 
 def condensate(column: ColumnModel) -> Outflow | None:
     """All that passes through the reflux drum."""
-    process = column.process
-    if not process.has_condenser:
+    if not column.process.has_condenser:
         return None
-    reflux = column.reflux()
-    draws_liquid = process.column.condenser == "total" and not process.total_reflux
-    drawn = exp(column.distillate().log_flow) if draws_liquid else 0.0
-    return _outflow(column, reflux, exp(reflux.log_flow) + drawn)
+    liquids = [column.stream(link) for link in column.network.outlets(0) if link.phase == "liquid"]
+    return _outflow(column, liquids[0], sum(exp(liquid.log_flow) for liquid in liquids))
 
 
 def bottoms(column: ColumnModel) -> Outflow | None:
     if column.process.total_reflux:
         return None
-    liquid = column.bottoms()
+    liquid = column.product("bottoms")
     return _outflow(column, liquid, exp(liquid.log_flow))
 
 

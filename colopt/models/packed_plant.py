@@ -13,26 +13,25 @@ from colopt.correlations.packing.height import htu_per_hetp
 from colopt.correlations.packing.two_film import DEPTHS, streams_at
 from colopt.correlations.smooth import Keep, Root, Value, log
 from colopt.correlations.trays.hydraulics import Limit
-from colopt.models.layout import Layout
-from colopt.models.packed_column import UNIT_NAMES, PackedColumn
-from colopt.models.packed_process import HEIGHT_RANGE, PackedProcess
+from colopt.models.column import ColumnModel
+from colopt.models.network.network import StageKind
+from colopt.models.network.section_plan import HEIGHT_RANGE
 from colopt.models.packed_sections import PackedSections
 from colopt.models.plant import Plant
 from colopt.models.stage import fractions
+from colopt.models.transfer.films import UNIT_NAMES, ends_of
 from colopt.properties.bed_fluids import BedFluids
 
 
 class PackedPlant(Plant):
-    process: PackedProcess
-    column: PackedColumn
     sections: PackedSections
 
     def _build_column(self, block: Any) -> None:
         process = self.process
-        self.column = PackedColumn(block, process, self._patterns)
+        self.column = ColumnModel(block, process, self._patterns)
         self.sections = PackedSections(
             block,
-            process.given,
+            process.section_plan.given,
             process.fills,
             process.tables.limits,
             sizing=process.sizes_trays,
@@ -55,15 +54,11 @@ class PackedPlant(Plant):
     def change_methods(self, tables: Tables) -> None:
         super().change_methods(tables)
         self.sections.fills = self.process.fills
-        self.column.read_methods()
         self._read_prices()
-
-    def keeps_grid(self, layout: Layout) -> bool:
-        return self.process.grid(layout) == self.process.grid(self.layout)
 
     def slice_fluids(self, j: int, place: str = "middle") -> BedFluids:
         """In terms of the model's variables."""
-        process, tray, ends = self.process, self.model.column.tray[j], self.column.ends_of(j)
+        process, tray, ends = self.process, self.model.column.tray[j], ends_of(self.column.site(j))
         conditions = process.mixture.at(tray.vapor_temperature, tray.pressure)
         return BedFluids.between(
             process.mixture,
@@ -94,11 +89,18 @@ class PackedPlant(Plant):
 
     def _rating_key(self, j: int) -> tuple[Any, ...]:
         ends = j == 1, j == self.layout.trays, self.held_faces(j)
-        return *super()._rating_key(j), self.column.kind(j), *ends
+        return *super()._rating_key(j), self.network.kind(j), *ends
+
+    def faces(self, j: int) -> tuple[str, ...]:
+        k = self.network.section_of[j - 1]
+        if self.network.kind(j) is not StageKind.SLICE or not self.process.fills[k].holds_ends:
+            return ()
+        members = self.network.members(k)
+        return ("top",) * (j == members[0]) + ("bottom",) * (j == members[-1])
 
     def held_faces(self, j: int) -> tuple[str, ...]:
         """Those that the model rates. Where nothing is sized, only the result needs them."""
-        return self.column.faces(j) if self.process.sizes_trays else ()
+        return self.faces(j) if self.process.sizes_trays else ()
 
     def rate_face(self, bed: Bed, fluids: BedFluids, face: str, root: Root) -> dict[Any, Limit]:
         """Its intermediate results are named apart from those of the slice's middle."""
@@ -115,15 +117,15 @@ class PackedPlant(Plant):
         return [*self.column.around(j), self.model.column.tray[j].share]
 
     def _rate_level(self, j: int, equations: dict[str, Any], keep: Keep) -> dict[Any, Limit]:
-        tray, kind = self.model.column.tray[j], self.column.kinds[j - 1]
-        if kind != "slice":
-            return super()._rate_level(j, equations, keep) if kind == "tray" else {}
+        tray, kind = self.model.column.tray[j], self.network.kind(j)
+        if kind is not StageKind.SLICE:
+            return super()._rate_level(j, equations, keep) if kind is StageKind.TRAY else {}
 
         def root(name: str, residual: Callable[[Value], Value], guess: Value) -> Value:
             equations[f"root {name}"] = residual(tray.rating.log[name]) == 0
             return tray.rating.log[name]
 
-        bed = self.sections.bed(self.column.section_of[j - 1])
+        bed = self.sections.bed(self.network.section_of[j - 1])
         fluids = replace(self.slice_fluids(j), keep=keep)
         rating, found = self.rate_slices(bed, fluids, tray.share, root)
         for name, result in found.items():
@@ -159,7 +161,7 @@ class PackedPlant(Plant):
 
     def slice_stages(self, k: int) -> list[float]:
         """The ideal stages in each slice of a solved section on a quick route."""
-        logs = [self.model.column.tray[j].rating.log for j in self.column.members(k)]
+        logs = [self.model.column.tray[j].rating.log for j in self.network.members(k)]
         return [
             math.exp(own["units"].value) * htu_per_hetp(math.exp(own["stripping"].value))
             for own in logs
@@ -168,7 +170,7 @@ class PackedPlant(Plant):
     def is_at_tallest(self) -> bool:
         """Whether a height that the case leaves open has run to the end of its range."""
         return any(
-            self.process.given.for_section("height", k).high is None
+            self.process.section_plan.given.for_section("height", k).high is None
             and self.sections.present_bed(k).height > 0.99 * HEIGHT_RANGE[1]
             for k in self.process.fills
         )
@@ -179,5 +181,5 @@ class PackedPlant(Plant):
 
     def extent(self) -> str:
         height = math.fsum(self.sections.present_bed(k).height for k in self.process.fills)
-        trays = self.column.kinds.count("tray")
+        trays = len(self.network.trays)
         return f"{height:.3g} m of packing" + f" and {trays} trays" * bool(trays)

@@ -21,7 +21,7 @@ from colopt.correlations.packing.bed import (
 from colopt.correlations.trays.geometry import Loads
 from colopt.correlations.trays.hydraulics import Limit, Rating
 from colopt.models.containers import write
-from colopt.models.packed_process import HEIGHT_RANGE
+from colopt.models.network.section_plan import HEIGHT_RANGE
 from colopt.models.sections import Sections, assign
 
 _LEAST_LIVE_SHARE = 0.05

@@ -31,6 +31,7 @@ from colopt.models.containers import write
 from colopt.models.costing import Equipment, Shell, Tower
 from colopt.models.exchangers import APPROACH_SCALE, Exchanger
 from colopt.models.layout import Hardware, Layout
+from colopt.models.network.network import Network, Role
 from colopt.models.patterns import Patterns, Rows
 from colopt.models.process import Process
 from colopt.models.products import SpecScale, log_odds
@@ -109,7 +110,7 @@ class Plant:
         assert self.sections and tables.internals
         self.process.change_methods(tables)
         self.sections.change_methods(tables.internals)
-        self._patterns.forget()
+        self.column.forget_links()
         self._rated, self._intermediates = dict.fromkeys(self._rated), {}
         for j in self._rated:
             rating = self.model.column.tray[j].rating
@@ -128,11 +129,11 @@ class Plant:
             )
 
     def keeps_grid(self, layout: Layout) -> bool:
-        """Whether a search may move there. Trays have no grid to keep."""
-        return True
+        """Whether a search may move there."""
+        return self.process.plan.grid(layout) == self.process.plan.grid(self.layout)
 
     def can_grow(self) -> bool:
-        return self.layout.trays < self.process.tray_range[1]
+        return self.layout.trays < self.process.plan.tray_range[1]
 
     def extent(self) -> str:
         return f"{self.layout.trays} trays"
@@ -140,6 +141,10 @@ class Plant:
     @property
     def layout(self) -> Layout:
         return self.column.layout
+
+    @property
+    def network(self) -> Network:
+        return self.column.network
 
     def _build_ratios(self) -> None:
         process, block = self.process, self.model.column
@@ -181,7 +186,7 @@ class Plant:
                 product.log_flow, moles, None, (), product.temperature, product.pressure
             )
         elif spec.quantity == "reflux_flow":
-            stream = self.column.reflux()
+            stream = self.column.passed(0, "liquid")
         else:
             stream = leaving(block.reboiler, "vapor")
         logged = stream.log_flow + math.log(process.flow_scale)
@@ -212,7 +217,7 @@ class Plant:
         self.hardware = hardware or self.hardware
         self.column.arrange(layout)
         if self.sections:
-            self.sections.arrange(self.column.section_of[-1] + 1, self.hardware)
+            self.sections.arrange(len(self.network.sections), self.hardware)
         if rated:
             for j in range(1, layout.trays + 1):
                 self._write_rating(j)
@@ -229,7 +234,7 @@ class Plant:
         assert sections is not None
         if not (sections.sizing and self.sizes_downcomers) or sections.internals.is_packed(k):
             return []
-        members = self.column.members(k)
+        members = self.network.members(k)
         ends = [self.fluids(j).loads for j in sorted({members[0], members[-1]})]
         return sections.practice.liquid_limits(k, sections.tray(k), ends)
 
@@ -250,7 +255,8 @@ class Plant:
 
     def fluids(self, j: int) -> TrayFluids:
         """The phases on a tray, in terms of the model's variables."""
-        process, tray, source = self.process, self.model.column.tray[j], self.column.vapor_source(j)
+        process, tray = self.process, self.column.stage(j)
+        source = self.column.stage(self.network.vapor_source(j))
         liquid, vapor = (
             process.flow_scale * sum(map(exp, logs)) for logs in self.column.loading(j)
         )
@@ -273,12 +279,12 @@ class Plant:
 
     def _rating_key(self, j: int) -> tuple[Any, ...]:
         """Changes whenever a tray's rating must be written again, and is alike where they are."""
-        column, source = self.column, self.column.vapor_source(j)
+        network, source = self.network, self.network.vapor_source(j)
         return (
-            self.sections and self.sections.key(column.section_of[j - 1]),
-            tuple(column.attached(j)[1]),
-            source is column.block.tray[j],
-            source is column.ends.get("reboiler"),
+            self.sections and self.sections.key(network.section_of[j - 1]),
+            tuple(link.key for link in network.draws(j)),
+            source - j,
+            source in network.levels,
             self.keys,
         )
 
@@ -303,7 +309,9 @@ class Plant:
     def _rating_leaves(self, j: int) -> list[Any]:
         """What a rating reads that is not the same on every tray of its section."""
         column = self.column
-        return column.state_of(column.block.tray[j]) + column.state_of(column.vapor_source(j))
+        return column.state_of(column.block.tray[j]) + column.state_of(
+            column.stage(self.network.vapor_source(j))
+        )
 
     def _rating_rows(self, j: int) -> Rows:
         logs, equations = self.model.column.tray[j].rating.log, {}
@@ -319,7 +327,7 @@ class Plant:
 
     def _rate_level(self, j: int, equations: dict[str, Any], keep: Keep) -> dict[Any, Limit]:
         """Adds to `equations`, as `keep` does, and returns the limits."""
-        process, tray, k = self.process, self.model.column.tray[j], self.column.section_of[j - 1]
+        process, tray, k = self.process, self.model.column.tray[j], self.network.section_of[j - 1]
         geometry = self.sections.tray(k) if self.sections else None
         rating, efficiency = self.rate(geometry, replace(self.fluids(j), keep=keep))
         if rating and not process.column.gives_drop:
@@ -385,14 +393,17 @@ class Plant:
         """One for the column, or one for each section where they differ in diameter."""
         assert self.sections is not None
         given, column, last = self.process.column, self.column, self.sections.count - 1
-        streams = set(
-            self.layout.places[: len(self.layout.places) - len(self.process.tables.heaters)]
-        )
+        streams = {
+            *self.network.places(Role.FEED).values(),
+            *self.network.places(Role.PRODUCT).values(),
+        }
         per_tray = given.manway_space / given.trays_per_manway
         shells, sump = [], self.model.column.sump_height
         for k in range(last + 1):
-            members = {j for j, section in enumerate(column.section_of, start=1) if section == k}
-            trays = column.count(members.__contains__)
+            members = {
+                j for j, section in enumerate(column.network.section_of, start=1) if section == k
+            }
+            trays = column.count(members)
             height = self._stack_height(k, trays) + per_tray * trays
             height = height + self._feed_space(k) * len(members & streams) + 1e-9
             height = height + given.top_space * (k == 0) + (sump if k == last else 0.0)

@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from colopt.case.case import Tables
-from colopt.case.column import BOTTOM, Column, Efficiency
+from colopt.case.column import BOTTOM, TOP, Column, Efficiency
 from colopt.case.errors import InputError
 from colopt.case.fields import CONCENTRATION, OF_MINIMUM, VOLUME_FLOW, Setting
 from colopt.case.internals import Internals
 from colopt.case.specs import TOTAL_REFLUX, Spec
+from colopt.correlations.packing.bed import Fill, fill_of
+from colopt.correlations.packing.methods import BedService
 from colopt.models.feeds import FeedStream
-from colopt.models.layout import Layout
+from colopt.models.network.network import Attachment, Role
+from colopt.models.network.plan import USUAL_MOST_TRAYS, Plan, TrayPlan
+from colopt.models.network.section_plan import SectionPlan
 from colopt.properties import flash
 from colopt.properties.amounts import (
     ROOM_TEMPERATURE,
@@ -25,14 +31,16 @@ from colopt.properties.amounts import (
     metered_pressure,
 )
 from colopt.properties.components import Component, resolve_all
+from colopt.properties.components.component import WATER
 from colopt.properties.mixture import Mixture
 from colopt.properties.selection import make_mixture
 from colopt.properties.service import AQUEOUS, service_of
 from colopt.properties.textbook import ConstantMolarOverflow
 
-#: A design looks no further than this unless the case says so.
-USUAL_MOST_TRAYS = 300
 DEFAULT_EFFICIENCY = "oconnell-overall"
+_DEFAULT_INTERNALS = Internals()
+#: K. A gas that boils this far below the liquid's temperature is a carrier, and not its vapour.
+_CARRIER_GAS = 60
 
 
 @dataclass(eq=False)
@@ -52,12 +60,30 @@ class Process:
     minimum_reflux: float | None = None
     #: The paths of the specifications that a user has switched off in the model.
     suspended: frozenset[str] = frozenset()
+    #: Stand in for `vapor_shares` and `boils`, where the feeds are not yet known or known already.
+    known_shares: list[float] | None = None
+    known_boils: bool | None = None
+    #: Whether the given tray numbers are only a start.
+    free_trays: bool = False
+
+    def __post_init__(self) -> None:
+        #: mol/s and J/mol. They only scale the equations, so any like them will do.
+        self.flow_scale = sum(feed.flow.value or 0.0 for feed in self.feeds)
+        if isinstance(self.mixture, ConstantMolarOverflow):
+            self.heat_scale = self.mixture.latent_heat
+        else:  # by Trouton's rule
+            self.heat_scale = 88 * max(self._boiling_points())
+
+    def _boiling_points(self) -> list[float]:
+        """Each feed's mean of its components' own."""
+        boiling = [component.normal_boiling_point for component in self.mixture.components]
+        return [float(feed.z @ boiling) for feed in self.feeds]
 
     def change_methods(self, tables: Tables) -> None:
         assert tables.column is not None
         self.tables, self.column = tables, tables.column
-        for name in ("internals", "efficiency"):
-            vars(self).pop(name, None)
+        with suppress(AttributeError):
+            del self.fills
 
     @property
     def has_condenser(self) -> bool:
@@ -66,6 +92,15 @@ class Process:
     @property
     def has_reboiler(self) -> bool:
         return self.column.reboiler != "none"
+
+    @property
+    def distils(self) -> bool:
+        """False for an absorber or a stripper that has no exchanger at either end."""
+        return self.has_condenser or self.has_reboiler
+
+    @property
+    def has_both_ends(self) -> bool:
+        return self.has_condenser and self.has_reboiler
 
     @cached_property
     def total_reflux(self) -> bool:
@@ -109,14 +144,23 @@ class Process:
             and (spec.component is None or spec.component in self.mixture.names)
         ]
 
-    @cached_property
+    @property
     def internals(self) -> Internals | None:
-        return self.tables.internals or (Internals() if self.designing else None)
+        return self.tables.internals or (_DEFAULT_INTERNALS if self.designing else None)
 
-    @cached_property
+    @property
     def efficiency(self) -> Efficiency:
-        default = Efficiency(DEFAULT_EFFICIENCY) if self.internals else Efficiency(value=1.0)
-        return self.column.efficiency or default
+        """Of the trays."""
+        if self.internals is None:
+            return self.column.efficiency or Efficiency(value=1.0)
+        given = self.column.efficiency or Efficiency(DEFAULT_EFFICIENCY)
+        return given if self.internals.tray_type else Efficiency(value=1.0)
+
+    @property
+    def component_efficiencies(self) -> dict[str, float]:
+        """Of the components that are fed, and have their own."""
+        own = {self.tables.component(name, ""): e for name, e in self.efficiency.components}
+        return {name: e for name, e in own.items() if name in self.mixture.names}
 
     @cached_property
     def sizes_trays(self) -> bool:
@@ -124,31 +168,10 @@ class Process:
         unsized = self.internals and any(d.value is None for d in self.internals.diameter)
         return self.designing or bool(unsized)
 
-    @cached_property
-    def tray_range(self) -> tuple[int, int]:
-        listed = len(self.efficiency.trays)
-        low, high = (listed, listed) if listed else self.column.trays.within(1, USUAL_MOST_TRAYS)
-        return int(low), int(high)
-
     @property
     def uses_keys(self) -> bool:
         """Whether it matters which components are being separated."""
-        return self.efficiency.method is not None
-
-    def stage_range(self, efficiency: float) -> tuple[float, float]:
-        """The fewest and the most ideal stages, with the reboiler."""
-        return efficiency * self.tray_range[0] + 1, efficiency * self.tray_range[1] + 1
-
-    @property
-    def place_fields(self) -> list[str]:
-        tables = ("feeds", "draws", "heaters")
-        return [f"{t}[{k}].tray" for t in tables for k in range(len(getattr(self.tables, t)))]
-
-    def open_choices(self) -> list[str]:
-        """The fields of the layout that only a design could settle."""
-        places = zip(self.place_fields, self.places, strict=False)
-        trays = ["column.trays"] * (self.tray_range[0] != self.tray_range[1])
-        return trays + [field for field, place in places if place.value is None]
+        return bool(self.efficiency.method or self.fills)
 
     @cached_property
     def pressure_range(self) -> tuple[float, float]:
@@ -158,21 +181,14 @@ class Process:
     def typical_pressure(self) -> float:
         return typical_pressure(self.column)
 
-    @cached_property
-    def flow_scale(self) -> float:
-        return sum(feed.flow.value or 0.0 for feed in self.feeds)
-
-    @cached_property
-    def heat_scale(self) -> float:
-        """A typical latent heat, by Trouton's rule."""
-        if isinstance(self.mixture, ConstantMolarOverflow):
-            return self.mixture.latent_heat
-        boiling = [component.normal_boiling_point for component in self.mixture.components]
-        return 88 * max(float(feed.z @ boiling) for feed in self.feeds)
-
-    @cached_property
+    @property
     def vapor_shares(self) -> list[float]:
         """Roughly, how much of each feed goes up. It passes 0 and 1 for cold and hot feeds."""
+        if self.known_shares is None:
+            self.known_shares = self._flashed_shares()
+        return self.known_shares
+
+    def _flashed_shares(self) -> list[float]:
         pressure, shares = self.typical_pressure, []
         for feed in self.feeds:
             state = feed.state(pressure)
@@ -186,7 +202,7 @@ class Process:
             )
             with np.errstate(all="ignore"):
                 heats = splits.enthalpy(self.mixture)[splits.converged]
-            if not heats.size or not (self.has_condenser or self.has_reboiler):
+            if not heats.size or not self.distils:
                 shares.append(state.vapor_fraction)
                 continue
             beyond = state.enthalpy - np.clip(state.enthalpy, heats[0], heats[-1])
@@ -194,19 +210,21 @@ class Process:
             shares.append(float(inside + beyond / self.heat_scale))
         return shares
 
-    @cached_property
-    def places(self) -> list[Setting]:
-        """Where each feed, draw and heater may go."""
-        return self._places_with_ends()
+    @property
+    def boils(self) -> bool:
+        """False under a carrier gas, where the liquid is far from its boiling point."""
+        if self.known_boils is not None or self.distils:
+            return self.known_boils is not False
+        gas, liquid = (int(pick(self.vapor_shares)) for pick in (np.argmax, np.argmin))
+        t = self.feeds[liquid].state(self.typical_pressure).temperature
+        return self._boiling_points()[gas] > t - _CARRIER_GAS
 
-    def _places_with_ends(self) -> list[Setting]:
+    def _feed_places(self) -> list[Setting]:
         """As the case gives them, but an end with no exchanger needs a feed."""
         places = [feed.given.tray for feed in self.feeds]
-        # Of several liquids, the heaviest is the solvent.
-        boiling = [component.normal_boiling_point for component in self.mixture.components]
-        heaviness = [float(feed.z @ boiling) for feed in self.feeds]
+        heaviness = self._boiling_points()  # of several liquids, the heaviest is the solvent
         for needed, end, sign in (
-            (not self.has_condenser, Setting(1, 1), 1),
+            (not self.has_condenser, TOP, 1),
             (not self.has_reboiler, BOTTOM, -1),
         ):
             if not needed:
@@ -221,74 +239,63 @@ class Process:
             suited = [k for k in open_feeds if sign * (0.5 - shares[k]) > 0] or open_feeds
             if suited:
                 places[max(suited, key=lambda k: sign * heaviness[k])] = end
-        if self.total_reflux:
-            places = [BOTTOM]
-        return [
-            *places,
-            *(d.tray for d in self.tables.draws),
-            *(h.tray for h in self.tables.heaters),
-        ]
+        return [BOTTOM] if self.total_reflux else places
 
     def gas_feeds(self, among: list[int]) -> list[int]:
         """Those that are mostly vapour, or else the one that is most so."""
-        least = min(0.5, max(self.vapor_shares[k] for k in among))
+        least = min(0.5, max((self.vapor_shares[k] for k in among), default=0.0))
         return [k for k in among if self.vapor_shares[k] >= least]
 
-    def sections(self, layout: Layout) -> list[int]:
-        """Each tray's section. One starts at each attachment, but under a liquid draw, whose
-        tray is loaded like those above. A gas fed below the lowest tray starts none."""
-        under = [False] * len(self.feeds) + [draw.phase == "liquid" for draw in self.tables.draws]
-        under += [False] * len(self.tables.heaters)
-        at_foot = self.total_reflux or not self.has_reboiler
-        starts = {
-            p + u
-            for p, u in zip(layout.places, under, strict=True)
-            if not (at_foot and p == layout.trays)
+    def _attachments(self) -> dict[Attachment, Setting]:
+        """Each with where it may go."""
+        found = {
+            Attachment(Role.FEED, k, f"feeds[{k}].tray"): place
+            for k, place in enumerate(self._feed_places())
         }
-        return np.cumsum([j in starts and j > 1 for j in range(1, layout.trays + 1)]).tolist()
-
-    @cached_property
-    def listed_sections(self) -> dict[str, int]:
-        """The keys that the case gives section by section, with their lengths."""
-        listed = self.internals.listed_sections if self.internals else {}
-        found = {f"internals.{key}": length for key, length in listed.items()}
-        if self.efficiency.sections:
-            found["column.efficiency.sections"] = len(self.efficiency.sections)
+        for k, draw in enumerate(self.tables.draws):
+            found[Attachment(Role.PRODUCT, draw.name, f"draws[{k}].tray", draw.phase)] = draw.tray
+        for k, (name, heater) in enumerate(self.tables.named_heaters.items()):
+            found[Attachment(Role.HEAT, name, f"heaters[{k}].tray")] = heater.tray
         return found
 
-    def check_section_lists(self, count: int) -> None:
-        for field, length in self.listed_sections.items():
-            if length != count:
-                raise InputError(
-                    f"{field}: it lists {length} sections, but this column has {count}. A new "
-                    "section starts at each feed, draw or heater inside the column. Give one entry "
-                    "for each."
-                )
-
-    def place_range(self, index: int, trays: int) -> tuple[int, int]:
-        if self.places[index] == BOTTOM:
-            return trays, trays
-        low, high = self.places[index].within(1, trays)
-        return int(low), int(min(high, trays))
-
-    def allows(self, layout: Layout) -> bool:
-        ranges = (self.place_range(k, layout.trays) for k in range(len(self.places)))
-        return (
-            self.tray_range[0] <= layout.trays <= self.tray_range[1]
-            and all(
-                low <= place <= high
-                for place, (low, high) in zip(layout.places, ranges, strict=True)
+    @cached_property
+    def _given_plan(self) -> Plan:
+        internals, efficiency, attached = self.internals, self.efficiency, self._attachments()
+        by_section = internals.listed_sections if internals else {}
+        listed = {f"internals.{key}": length for key, length in by_section.items()}
+        if efficiency.sections:
+            listed["column.efficiency.sections"] = len(efficiency.sections)
+        count = len(efficiency.trays)
+        low, high = (count, count) if count else self.column.trays.within(1, USUAL_MOST_TRAYS)
+        trays = (0, 0) if internals and not internals.tray_type else (int(low), int(high))
+        basis = self.column, list(attached), list(attached.values()), trays, listed
+        if not (internals and internals.has_packing):
+            return TrayPlan(*basis, self.total_reflux)
+        if count:
+            raise InputError(
+                "column.efficiency.trays: a column with packing takes one value, a method, or a "
+                "value for each section. Use one of these."
             )
-            and all(n == self.sections(layout)[-1] + 1 for n in self.listed_sections.values())
-        )
+        return SectionPlan(*basis, self.total_reflux, internals)
 
-    def nearest_layout(self, trays: int, places: list[int]) -> Layout:
-        """The given numbers, moved inside their ranges."""
-        deepest = max(int(place.low or 1) for place in self.places)
-        trays = int(np.clip(max(trays, deepest), *self.tray_range))
-        return Layout(
-            trays, tuple(int(np.clip(p, *self.place_range(k, trays))) for k, p in enumerate(places))
-        )
+    @property
+    def plan(self) -> Plan:
+        return self._given_plan.freed() if self.free_trays else self._given_plan
+
+    @property
+    def section_plan(self) -> SectionPlan:
+        """The same, for a column that has `fills`."""
+        return cast(SectionPlan, self._given_plan)
+
+    @cached_property
+    def fills(self) -> dict[int, Fill]:
+        """The packing of each section that has any."""
+        if not (self.internals and self.internals.has_packing):
+            return {}
+        aqueous = any(component.cas == WATER for component in self.mixture.components)
+        given = self.internals, self.tables.packings
+        service = BedService(distils=self.distils, aqueous=aqueous)
+        return {k: fill_of(*given, k, service) for k in self.section_plan.packed}
 
 
 def typical_pressure(column: Column) -> float:
@@ -316,9 +323,7 @@ def _feed_streams(
     return streams
 
 
-def make_process(
-    tables: Tables, *, designing: bool, kind: type[Process] = Process, like: Process | None = None
-) -> Process:
+def make_process(tables: Tables, *, designing: bool, like: Process | None = None) -> Process:
     """The mixture and the feeds are taken from `like` where they are the same."""
     if len(tables.components) < 2:
         raise InputError(
@@ -348,12 +353,12 @@ def make_process(
     if like and thermo_keys(like.tables, like.mixture.components) == thermo_keys(tables, fed):
         same = tables.feeds == like.tables.feeds
         streams = like.feeds if same else _feed_streams(tables, like.mixture, fed_moles)
-        process = kind(
+        process = Process(
             tables, tables.column, like.mixture, like.description, streams, designing, like.notes
         )
         if same and tables.column.reboiler == like.column.reboiler:
-            vars(process)["vapor_shares"] = like.vapor_shares
+            process.known_shares = like.vapor_shares
         return process
     mixture, description = make_mixture(tables, fed, typical_pressure(tables.column), notes)
     feeds = _feed_streams(tables, mixture, fed_moles)
-    return kind(tables, tables.column, mixture, description, feeds, designing, notes)
+    return Process(tables, tables.column, mixture, description, feeds, designing, notes)

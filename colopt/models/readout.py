@@ -41,7 +41,7 @@ def _tray_fluids(plant: Plant, numbers: list[int]) -> TrayFluids:
     t, p, log_x, log_k = (
         values_of(trays, n) for n in ("temperature", "pressure", "log_x", "log_k")
     )
-    rising = _vapor(plant, [column.vapor_source(j) for j in numbers])
+    rising = _vapor(plant, [column.stage(plant.network.vapor_source(j)) for j in numbers])
     return TrayFluids(
         process.mixture, plant.keys, t, p, np.exp(log_x), log_k, liquid, *rising, vapor
     )
@@ -49,9 +49,7 @@ def _tray_fluids(plant: Plant, numbers: list[int]) -> TrayFluids:
 
 def _slice_fluids(plant: PackedPlant, numbers: list[int], place: str = "middle") -> BedFluids:
     process, stages = plant.process, plant.column.stages
-    above, own, below = (
-        [stages[j - 1 + process.has_condenser + shift] for j in numbers] for shift in (-1, 0, 1)
-    )
+    above, own, below = ([plant.column.stage(j + shift) for j in numbers] for shift in (-1, 0, 1))
 
     def liquid(of: list[Any]) -> Passing:
         t, cold = values_of(of, "temperature"), process.column.reflux_temperature
@@ -77,19 +75,19 @@ def _slice_fluids(plant: PackedPlant, numbers: list[int], place: str = "middle")
 def fluids_of(plant: Plant, k: int) -> TrayFluids:
     """The phases on a section's trays or in its slices, from the top."""
     if isinstance(plant, PackedPlant) and k in plant.process.fills:
-        return _slice_fluids(plant, plant.column.members(k))
-    return _tray_fluids(plant, plant.column.members(k))
+        return _slice_fluids(plant, plant.network.members(k))
+    return _tray_fluids(plant, plant.network.members(k))
 
 
 def face_loads(plant: Plant, k: int) -> dict[str, BedLoads]:
     """At the top and the bottom of a section's packing, if limits are held there."""
     if not (isinstance(plant, PackedPlant) and k in plant.process.fills):
         return {}
-    members = plant.column.members(k)
+    members = plant.network.members(k)
     return {
         face: _slice_fluids(plant, [j], face).loads
         for j in sorted({members[0], members[-1]})
-        for face in plant.column.faces(j)
+        for face in plant.faces(j)
     }
 
 
@@ -98,7 +96,7 @@ def face_label(face: str, k: int) -> str:
 
 
 def section_fluids(plant: Plant) -> list[TrayFluids]:
-    return [fluids_of(plant, k) for k in range(plant.column.section_of[-1] + 1)]
+    return [fluids_of(plant, k) for k in plant.network.sections]
 
 
 def _recorder(members: list[Any]) -> Keep:
@@ -123,7 +121,7 @@ def start_faces(plant: Plant) -> None:
     if not isinstance(plant, PackedPlant):
         return
     for k in plant.process.fills:
-        members, bed = plant.column.members(k), plant.sections.present_bed(k)
+        members, bed = plant.network.members(k), plant.sections.present_bed(k)
         for j in sorted({members[0], members[-1]}):
             keep = _recorder([plant.column.block.tray[j]])
             for face in plant.held_faces(j):
@@ -135,7 +133,7 @@ def start_faces(plant: Plant) -> None:
 def _start_slices(plant: PackedPlant, k: int, members: list[Any], settle: bool) -> None:
     keep = _recorder(members)
     root = _recording_root(keep)
-    fluids = replace(_slice_fluids(plant, plant.column.members(k)), keep=keep)
+    fluids = replace(_slice_fluids(plant, plant.network.members(k)), keep=keep)
     bed, shares = plant.sections.present_bed(k), values_of(members, "share")
     for name, numbers in plant.rate_slices(bed, fluids, shares, root)[1].items():
         for tray, number in zip(members, numbers, strict=True):
@@ -148,8 +146,8 @@ def start_ratings(plant: Plant, *, settle: bool = False) -> None:
 
     With `settle`, each slice's transfer and pressure drop take theirs too.
     """
-    for k in range(plant.column.section_of[-1] + 1):
-        members = [plant.column.block.tray[j] for j in plant.column.members(k)]
+    for k in plant.network.sections:
+        members = plant.column.members(k)
         with np.errstate(all="ignore"):
             if isinstance(plant, PackedPlant) and k in plant.process.fills:
                 _start_slices(plant, k, members, settle)

@@ -5,7 +5,7 @@ enters and what leaves. A trace of 1e-20 is then as exact as the main component,
 negative, and the size of the plant drops out.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +33,12 @@ class Stream:
     log_fractions: Sequence[Value] = ()
     temperature: Value = None
     pressure: Value = None
+    #: None for a feed, which between beds has `parts`: what a mole of it gives each phase.
+    phase: str | None = None
+    parts: Mapping[str, "Stream"] | None = None
+
+    def part(self, phase: str) -> "Stream | None":
+        return self.parts[phase] if self.parts else self if self.phase == phase else None
 
 
 def log_flow_variable(doc: str) -> Any:
@@ -113,7 +119,7 @@ def leaving(stage: Any, phase: str, log_flow: Value = None) -> Stream:
     )
     flow = passed if log_flow is None else log_flow
     t = stage.temperature if phase == "liquid" else vapor_temperature(stage)
-    return Stream(flow, fractions(logs), enthalpy, list(logs.values()), t, stage.pressure)
+    return Stream(flow, fractions(logs), enthalpy, list(logs.values()), t, stage.pressure, phase)
 
 
 def balances(

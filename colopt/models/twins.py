@@ -6,9 +6,7 @@ from typing import Any
 
 from pyomo.core import Block, Var
 
-from colopt.case.column import BOTTOM
 from colopt.models.packed_plant import PackedPlant
-from colopt.models.packed_process import TOP, PackedProcess
 from colopt.models.plant import Plant
 from colopt.models.process import Process
 from colopt.properties.tray_fluids import Keys
@@ -18,7 +16,7 @@ _LOG_FLOWS = frozenset({"log_liquid", "log_vapor", "log_flow", "log_drawn"})
 
 
 def make_plant(process: Process, keys: Keys, model: Any = None, *, outline: bool = False) -> Plant:
-    kind = PackedPlant if isinstance(process, PackedProcess) else Plant
+    kind = PackedPlant if process.fills else Plant
     return kind(process, keys, model, outline=outline)
 
 
@@ -51,22 +49,10 @@ def copy_state(source: Plant, target: Plant, *, scaled: bool = False) -> None:
             variable.set_value(number + shift * (name in _LOG_FLOWS), skip_validation=True)
 
 
-def _places(plant: Plant) -> list[int | str]:
-    process, layout = plant.process, plant.layout
-    if not isinstance(process, PackedProcess):
-        return list(layout.places)
-    # Between beds, a number only gives the order.
-    return [
-        "top" if asked == TOP else "bottom" if asked == BOTTOM else layout.anchors.index(place) + 2
-        for asked, place in zip(process.places, layout.places, strict=True)
-    ]
-
-
 def built_shape(plant: Plant) -> dict[str, Any]:
     """The changes to its case that fix a column's whole numbers as they now stand."""
     process, sections = plant.process, plant.sections
-    changes: dict[str, Any] = dict(zip(process.place_fields, _places(plant), strict=True))
-    changes["column.trays"] = None if isinstance(process, PackedProcess) else plant.layout.trays
+    changes = process.plan.as_built(plant.layout)
     if sections is None:
         return changes
     packed = [sections.internals.is_packed(k) for k in range(sections.count)]
@@ -78,9 +64,6 @@ def built_shape(plant: Plant) -> dict[str, Any]:
         changes["internals.beds"] = [
             round(sections.variable(k, "beds").value) if bed else {} for k, bed in enumerate(packed)
         ]
-    if isinstance(process, PackedProcess) and not all(packed):
-        counts = zip(process.counts(plant.layout), packed, strict=True)
-        changes["internals.trays"] = [{} if bed else count for count, bed in counts]
     return changes
 
 

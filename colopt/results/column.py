@@ -7,20 +7,20 @@ import numpy as np
 from pyomo.core import value
 
 from colopt.case.errors import InfeasibleError
+from colopt.models.network.network import Role
 from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
 from colopt.models.twins import built_shape, built_sizes
 from colopt.results import trays
 from colopt.results.advice import advice
-from colopt.results.audit import AuditedColumn, audit
-from colopt.results.bed_audit import AuditedBeds
+from colopt.results.audit import audit
 from colopt.results.economics import cost_of
 from colopt.results.efficiency import add_efficiencies, efficiency_warnings, section_efficiencies
 from colopt.results.limits import column_limit_rows, practice_left, practice_warnings
 from colopt.results.notes import front_warnings, key_pair, property_warnings
 from colopt.results.packed_column import PackedReader
 from colopt.results.reader import Reader
-from colopt.results.result import plain
+from colopt.results.result import Record, plain
 from colopt.solvers.diagnosis import too_warm_reflux
 from colopt.solvers.optimise import Trial
 
@@ -43,17 +43,17 @@ def _built_sump(plant: Plant, height: float | None) -> dict[str, Any]:
 
 def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> dict[str, Any]:
     """The audited result of a solved model. `trial` is None where nothing was optimised."""
-    process, layout, block = plant.process, plant.layout, plant.model.column
+    process, block = plant.process, plant.model.column
     cold = process.column.reflux_temperature
     if cold is not None and cold > block.condenser.temperature.value + 1e-5:
         raise InfeasibleError(too_warm_reflux(plant))
     reader = PackedReader(plant) if isinstance(plant, PackedPlant) else Reader(plant, brief=brief)
     tables, names = process.tables, process.mixture.names
     with np.errstate(all="ignore"):
-        parts = [reader.section(k) for k in range(plant.column.section_of[-1] + 1)]
+        parts = [reader.section(k) for k in plant.network.sections]
     sections = [rated for rated, _, _ in parts if rated]
-    feed_levels = () if process.total_reflux else layout.places[: len(process.feeds)]
-    heater_trays = layout.places[len(layout.places) - len(tables.heaters) :]
+    feed_levels = () if process.total_reflux else plant.network.places(Role.FEED).values()
+    heater_trays = plant.network.places(Role.HEAT).values()
     ratios = {name: math.exp(value(logged)) for name, logged in plant.ratios.items()}
     cost, cost_warnings = cost_of(plant) if sections else (None, [])
     sump = value(block.sump_height) if sections else None
@@ -95,9 +95,8 @@ def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> dict[
     data["practice_left"] = practice_left(plant)
     efficiencies = section_efficiencies(plant, sections)
     add_efficiencies(data, efficiencies)
-    data = plain(data)
-    audited = AuditedBeds if isinstance(plant, PackedPlant) else AuditedColumn
-    data["audit"] = audit(process, data, audited)
+    data = plain(data, Record)
+    data["audit"] = audit(process, data)
     data["warnings"] = [
         *trays.broken_limit_warnings(data["limits"]),
         *advice(process, data),

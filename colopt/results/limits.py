@@ -8,7 +8,7 @@ from pyomo.core import value
 
 from colopt.case.specs import SHARES
 from colopt.correlations.trays.hydraulics import Limit
-from colopt.models.packed_process import HEIGHT_RANGE
+from colopt.models.network.section_plan import HEIGHT_RANGE
 from colopt.models.plant import Plant
 from colopt.models.sections import GEOMETRY
 from colopt.models.tags import RowKind, rows_by_name
@@ -98,7 +98,7 @@ def _range_rows(plant: Plant, duals: dict[int, float]) -> list[dict[str, Any]]:
             rows += _bound_rows(
                 "flow", given.label, flow, ends, "mol/s", duals.get(id(feed.log_flow), 0.0) / flow
             )
-    fewest, most = process.tray_range
+    fewest, most = process.plan.tray_range
     if fewest < most:
         rows += _bound_rows("trays", "column", round(value(block.trays)), (fewest, most), "", None)
     return [row for row in rows if row["active"]]
@@ -129,7 +129,7 @@ def column_limit_rows(
     for k, section in enumerate(sections):
         summed = None
         if duals is not None:
-            levels = zip(plant.column.trays, plant.column.section_of, strict=True)
+            levels = zip(plant.column.trays, plant.network.section_of, strict=True)
             blocks = [*(t.rating for t, own in levels if own == k), model.column.section[k]]
             summed = {
                 name: sum(duals.get(id(row), 0.0) for row in held)

@@ -77,18 +77,18 @@ def property_warnings(plant: Plant) -> list[str]:
     t, p = (values_of(stages, name) for name in ("temperature", "pressure"))
     x = np.exp(values_of(stages, "log_x"))
     warnings = mixture.range_notes(t, p, x) + solubility_notes(mixture, t, x)
-    if process.has_condenser or process.has_reboiler:
+    if process.distils:
         warnings += _close_boiler_warnings(plant, mixture, float(t.mean()))
     if (
         not all(component.is_nonpolar for component in mixture.components)
         and mixture.name != "constant-volatility"
     ):
-        numbers = np.flatnonzero(splits(mixture, t, p, x)) + (not process.has_condenser)
+        numbers = np.flatnonzero(splits(mixture, t, p, x)) + plant.network.stages[0]
         inside = [j for j in numbers.tolist() if 1 <= j <= plant.layout.trays]
         places = ["in the condenser"] * (0 in numbers)
         if isinstance(plant, PackedPlant):
             places += [
-                f"in section {k}" for k in sorted({plant.column.section_of[j - 1] for j in inside})
+                f"in section {k}" for k in sorted({plant.network.section_of[j - 1] for j in inside})
             ]
         elif inside:
             places.append(f"on trays {spans(inside)}")

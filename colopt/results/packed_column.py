@@ -8,6 +8,7 @@ from colopt.case.catalogue import catalogue
 from colopt.correlations.packing.bed import BedLoads
 from colopt.correlations.packing.height import core_outlet
 from colopt.correlations.trays.hydraulics import Validity
+from colopt.models.network.network import INTERNALS, Role, StageKind
 from colopt.models.packed_plant import PackedPlant
 from colopt.models.readout import face_label, face_loads, fluids_of, values_of
 from colopt.properties.bed_fluids import BedFluids
@@ -23,10 +24,6 @@ class PackedReader(Reader):
         self._checks: list[tuple[Validity, list[str]]] = []
         self._rated: dict[int, beds.RatedBed] = {}
 
-    def tray_number(self, j: int) -> int | None:
-        kinds = self.plant.column.kinds
-        return kinds[:j].count("tray") if kinds[j - 1] == "tray" else None
-
     def stage(self, stage: Any) -> dict[str, Any]:
         own = stage.component("vapor_temperature")
         return super().stage(stage) | ({} if own is None else {"vapor_temperature": own.value})
@@ -40,9 +37,13 @@ class PackedReader(Reader):
         plant, column = self.plant, self.plant.column
         if k not in plant.process.fills:
             return super().section(k)
-        bed, fluids, numbers = plant.sections.present_bed(k), fluids_of(plant, k), column.members(k)
+        bed, fluids, numbers = (
+            plant.sections.present_bed(k),
+            fluids_of(plant, k),
+            column.network.members(k),
+        )
         assert isinstance(fluids, BedFluids)
-        members, labels = [self.block.tray[j] for j in numbers], [column.label(j) for j in numbers]
+        members, labels = [self.block.tray[j] for j in numbers], column.network.labels(k)
         rated = beds.rate_packing(bed, fluids.loads, plant.process.tables.limits, labels)
         heights, checks = fluids.heights(bed, rated.rating)
         self._checks += [(check, labels) for check in checks]
@@ -102,32 +103,27 @@ class PackedReader(Reader):
         }
 
     def extras(self) -> dict[str, Any]:
-        column, process, junctions = self.plant.column, self.process, []
-        for j, kind in enumerate(column.kinds, start=1):
-            if kind in ("junction", "exchanger"):
-                feeds, draws, heaters = column.attached(j)
-                junctions.append(
-                    {
-                        "above_row": sum(other in ("tray", "slice") for other in column.kinds[:j]),
-                        "ideal_stage": kind == "exchanger",
-                        "feeds": feeds,
-                        "draws": [process.tables.draws[k].name for k in draws],
-                        "heaters": heaters,
-                        **self.stage(self.block.tray[j]),
-                    }
-                )
+        network, heaters = self.plant.network, list(self.process.tables.named_heaters)
+        between = [j for j in network.levels if network.kind(j) not in INTERNALS]
+        junctions = [
+            {
+                "above_row": j - 1 - n,
+                "ideal_stage": network.kind(j) is StageKind.IDEAL,
+                "feeds": network.keys(j, Role.FEED),
+                "draws": [link.key for link in network.draws(j)],
+                "heaters": list(map(heaters.index, network.keys(j, Role.HEAT))),
+                **self.stage(self.block.tray[j]),
+            }
+            for n, j in enumerate(between)
+        ]
         heights = [self.plant.sections.present_bed(k).height for k in self.plant.process.fills]
-        return {
-            "trays": column.kinds.count("tray"),
-            "packed_height": sum(heights),
-            "junctions": junctions,
-        }
+        return {"trays": len(network.trays), "packed_height": sum(heights), "junctions": junctions}
 
     def _bypass_warnings(self, data: dict[str, Any]) -> list[str]:
         """Duroudier's estimate, for a solute that is stripped from the liquid."""
         plant, warnings = self.plant, []
         for k in plant.process.fills if plant.keys.heavy is None else ():
-            row, numbers = data["sections"][k], plant.column.members(k)
+            row, numbers = data["sections"][k], plant.network.members(k)
             name = self.process.mixture.names[plant.keys.light]
             above, last = (
                 self.block.tray[j].log_x[name].value for j in (numbers[0] - 1, numbers[-1])
@@ -142,7 +138,7 @@ class PackedReader(Reader):
         return warnings
 
     def warnings(self, data: dict[str, Any]) -> list[str]:
-        process, given, warnings = self.plant.process, self.plant.process.given, []
+        process, given, warnings = self.plant.process, self.plant.process.section_plan.given, []
         if len(process.fills) > 1 and len(given.height) == 1 and not given.height[0].is_open:
             warnings.append(
                 f"internals.height holds for each of the {len(process.fills)} packed sections, not "

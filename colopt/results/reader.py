@@ -8,6 +8,7 @@ from pyomo.core import value
 
 from colopt.case.errors import InputError
 from colopt.models.containers import entries
+from colopt.models.network.network import Role
 from colopt.models.plant import Plant
 from colopt.models.readout import fluids_of
 from colopt.properties.tray_fluids import TrayFluids
@@ -43,7 +44,7 @@ class Reader:
     def feeds(self) -> list[dict[str, Any]]:
         rows = []
         for k, feed in enumerate(self.process.feeds):
-            state = feed.state(self.block.tray[self.plant.layout.places[k]].pressure.value)
+            state = feed.state(self.plant.column.feed_stage(k).pressure.value)
             flow = (
                 0.0
                 if self.process.total_reflux
@@ -54,15 +55,10 @@ class Reader:
         return rows
 
     def products(self) -> dict[str, Any]:
-        process, places = self.process, self.plant.layout.places[len(self.process.feeds) :]
-        extras: dict[str, dict[str, Any]] = {
-            "distillate": {"phase": "liquid" if process.column.condenser == "total" else "vapor"},
-            "bottoms": {"phase": "liquid"},
-        }
-        extras |= {
-            d.name: {"phase": d.phase, "tray": self.tray_number(j)}
-            for d, j in zip(process.tables.draws, places, strict=False)
-        }
+        process, network = self.process, self.plant.network
+        extras: dict[str, Any] = {name: {"phase": x.phase} for name, x in network.products.items()}
+        for name, j in network.places(Role.PRODUCT).items():
+            extras[name]["tray"] = network.tray_number(j)
         found = {}
         for name, product in self.plant.column.products.items():
             z = np.exp([value(logged) for logged in product.log_fraction.values()])
@@ -120,15 +116,15 @@ class Reader:
         return trays.rows_of(columns, count)
 
     def tray_number(self, j: int) -> int | None:
-        return j
+        return self.plant.network.tray_number(j)
 
     def section(self, k: int) -> tuple[Any, dict[str, Any] | None, list[dict[str, Any]]]:
         """Its rating and its row, if it has internals, and its rows of the profile."""
         plant, internals, limits = self.plant, self.process.internals, self.process.tables.limits
-        numbers, fluids = plant.column.members(k), fluids_of(plant, k) if self._has_loads else None
+        numbers, fluids = plant.network.members(k), fluids_of(plant, k) if self._has_loads else None
         rated, row, nothing = None, None, [None] * len(numbers)
         if fluids and plant.sections and internals:
-            labels = [plant.column.label(j) for j in numbers]
+            labels = plant.network.labels(k)
             rated = trays.rate_section(plant.sections.present_tray(k), fluids.loads, limits, labels)
             row = trays.section_row(rated, internals, limits)
         hydraulics = trays.hydraulics_rows(rated) if rated else nothing

@@ -30,11 +30,7 @@ def _ambiguous_spec(bench: Workbench) -> Spec | None:
         if spec.quantity in (*SHARES, "temperature", "flow")
         and spec.product in ("distillate", "bottoms")
     ]
-    if (
-        len(shares) != 1
-        or shares[0].quantity not in SHARES[:2]
-        or not (process.has_condenser or process.has_reboiler)
-    ):
+    if len(shares) != 1 or shares[0].quantity not in SHARES[:2] or not process.distils:
         return None
     (spec,) = shares
     volatility = values_of(plant.column.trays, "log_k").mean(axis=1) * (

@@ -64,10 +64,10 @@ class Converger:
         flows = [feed.log_flow for feed in block.feed.values()] + [
             draw.log_drawn for draw in block.draw.values()
         ]
-        if process.has_condenser and process.has_reboiler:
+        if process.has_both_ends:
             flows.append(block.condenser.log_liquid)
-        if process.has_condenser or process.has_reboiler:
-            flows.append(self.plant.column.distillate().log_flow)
+        if process.distils:
+            flows.append(self.plant.column.product("distillate").log_flow)
         return flows
 
     def _rated_variables(self) -> list[Any]:
@@ -120,7 +120,7 @@ class Converger:
             reflux_ratio=2 * guess.reflux_ratio + 1 + guess.bottom.sum() / guess.top.sum() / 4,
         )
         ways = [(guess, _SWEEPS), (guess, 1), (richer, 60)]
-        if plant.process.has_condenser and plant.process.has_reboiler:
+        if plant.process.has_both_ends:
             # Away from a sharp cut, a composition front rests at one end and is easy to find.
             ways += [(with_distillate(guess, change), _SWEEPS) for change in (-0.1, 0.1)]
         if not any(self._solve_mesh(layout, *way) for way in ways):
@@ -183,7 +183,7 @@ class Converger:
 
     def move_distillate(self, flow: float) -> bool:
         """Solve at another distillate rate, relative to the feed, and the same reflux flow."""
-        assign(self.plant.column.distillate().log_flow, math.log(flow))
+        assign(self.plant.column.product("distillate").log_flow, math.log(flow))
         return self._resolve_mesh()
 
     def meet_specs(self, *, briefly: bool = False) -> bool:
@@ -203,7 +203,7 @@ class Converger:
     def restart_elsewhere(self, guess: Estimate) -> bool:
         """Try other distillate rates, since a fold can lie between the first and the solution."""
         process, fed = self.plant.process, guess.top + guess.bottom
-        if not (process.has_condenser or process.has_reboiler) or process.total_reflux:
+        if not process.distils or process.total_reflux:
             return False
         for top in (0.5 * guess.top, guess.top + 0.5 * guess.bottom):
             reflux = guess.reflux_ratio * guess.top.sum() / top.sum()

@@ -108,7 +108,7 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
     if reached := azeotrope_reached(plant, broken):
         remedy = past_azeotrope(process, reached[1])
         return InfeasibleError(f"{reached[0]} Therefore {nearest}. {remedy}")
-    if not (process.has_condenser or process.has_reboiler):
+    if not process.distils:
         cause = (
             f"More {internals} would not help: there is too little solvent or stripping gas, or "
             "it is not clean enough"
@@ -187,7 +187,7 @@ def _limit(plant: Plant, tag: ConstraintTag) -> str:
     found = [(tag.place, whole._replace(value=value(whole.value)))] if whole else []
     for k, fluids in enumerate(section_fluids(plant)):
         found += [(f"section {k}", x) for x in plant.sections.geometry_limits(k) if x.name == name]
-        places = [(list(map(plant.column.label, plant.column.members(k))), fluids.loads)]
+        places = [(plant.network.labels(k), fluids.loads)]
         places += [([face_label(face, k)], loads) for face, loads in face_loads(plant, k).items()]
         for labels, loads in places:
             with np.errstate(all="ignore"):

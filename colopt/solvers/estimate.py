@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -9,6 +10,7 @@ from scipy.special import expit
 
 from colopt.case.errors import InfeasibleError
 from colopt.case.units import ATMOSPHERE
+from colopt.correlations.packing.height import rule_of_thumb_hetp
 from colopt.models.process import Process
 from colopt.properties import flash
 from colopt.properties.amounts import per_mole
@@ -21,6 +23,8 @@ from colopt.solvers.splitter import Splitter, within_range
 
 _REFLUX_FACTOR = 1.25
 _TYPICAL_EFFICIENCY = 0.7
+#: A transfer model's HETP, with no margin, over the design rule's.
+_MODEL_OVER_RULE = 0.8
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,16 @@ def typical_efficiency(process: Process) -> float:
     given = process.efficiency
     values = given.sections or given.trays or ([given.value] if given.value else [])
     return float(np.mean(values or [e for _, e in given.components] or _TYPICAL_EFFICIENCY))
+
+
+def stages_in_each(process: Process, section: int) -> float:
+    """The ideal stages in a tray or in a metre of packing, as given or by rule of thumb."""
+    if (fill := process.fills.get(section)) is None:
+        return typical_efficiency(process)
+    if isinstance(given := fill.hetp or fill.htu, float):
+        return 1 / given
+    share = 1.0 if fill.has_default_margin else _MODEL_OVER_RULE
+    return 1 / (share * rule_of_thumb_hetp(fill.packing))
 
 
 def _given_keys(process: Process) -> Keys | None:
@@ -91,8 +105,9 @@ def _limits_of_split(splitter: Splitter, p: np.ndarray) -> tuple[float, float]:
 
 
 def _distillation(process: Process, pressure: float) -> Estimate:
-    splitter, efficiency = Splitter(process, pressure), typical_efficiency(process)
-    fewest, most = process.stage_range(efficiency)
+    splitter = Splitter(process, pressure)
+    inside = process.plan.stage_range(partial(stages_in_each, process))
+    fewest, most = (count + 1 for count in inside)  # with the reboiler
     spread = np.ptp(splitter.volatility) + 1e-6
     sharpness = min(0.5 * most, 30 / spread) if fewest == most else 2 / spread
     draws = np.full(len(process.tables.draws), 0.1 * splitter.feeds.sum())
@@ -113,7 +128,7 @@ def _distillation(process: Process, pressure: float) -> Estimate:
     p = splitter.fit(prior, np.r_[prior[:3], p[3:]])
     feeds, draws, top, bottom = splitter.split(p)
     reflux = splitter.reflux_ratio(p)
-    if process.has_condenser and process.has_reboiler:  # keep some boil-up
+    if process.has_both_ends:  # keep some boil-up
         reflux = max(reflux, (1.02 * splitter.vapor_fed(feeds, draws)) / top.sum() - 0.98)
     stages = gilliland_stages(
         least_stages, least_reflux, reflux if process.has_condenser else least_reflux + 0.5
@@ -195,7 +210,7 @@ def _absorption(process: Process, pressure: float) -> Estimate:
 
 
 def estimate(process: Process, pressure: float) -> Estimate:
-    if not (process.has_condenser or process.has_reboiler):
+    if not process.distils:
         return _absorption(process, pressure)
     if not process.total_reflux:
         return _distillation(process, pressure)

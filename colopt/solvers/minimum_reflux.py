@@ -26,7 +26,7 @@ _STAGE_FACTOR, _SPARE_STAGES, _MOST_STAGES = 5, 20, 400
 class _IdealStages(Process):
     """To be optimised with no hardware at all."""
 
-    @cached_property
+    @property
     def internals(self) -> None:
         return None
 
@@ -43,7 +43,7 @@ def _check(process: Process) -> None:
     tables = process.tables
     separated = {(s.product, s.component) for s in tables.specs if s.quantity in SHARES}
     faults = {
-        "a condenser and a reboiler": not (process.has_condenser and process.has_reboiler),
+        "a condenser and a reboiler": not process.has_both_ends,
         "two purities or recoveries, which fix the separation": len(separated) < 2,
         "one pressure, not a range": process.column.pressure.value is None,
         "a column with no side heaters": bool(tables.heaters),

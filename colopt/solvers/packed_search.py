@@ -9,9 +9,7 @@ from pyomo.core import value
 
 from colopt.case.beds import MOST_ELEMENTS
 from colopt.case.errors import SolverError
-from colopt.models.layout import Layout
 from colopt.models.packed_plant import PackedPlant
-from colopt.models.packed_process import PackedProcess
 from colopt.solvers.attempts import Distance
 from colopt.solvers.converge import FEED_TOLERANCE
 from colopt.solvers.optimise import Trial
@@ -85,9 +83,9 @@ def _outcome(plant: PackedPlant) -> tuple[np.ndarray, np.ndarray]:
 
 def _needed_slices(plant: PackedPlant) -> dict[int, int]:
     """On the quick routes a slice is at most one ideal stage; for HETP, as nearly one as can be."""
-    needed = plant.process.grid(plant.layout)
+    needed = plant.process.plan.grid(plant.layout)
     for k, fill in plant.process.fills.items():
-        most = max(plant.model.column.tray[j].efficiency.value for j in plant.column.members(k))
+        most = max(plant.model.column.tray[j].efficiency.value for j in plant.network.members(k))
         if fill.route == "hetp":
             stages = max(plant.slice_stages(k))
             needed[k] = math.ceil(needed[k] * stages - 1e-6)
@@ -102,8 +100,8 @@ def refine(bench: Workbench, solve: Callable[[], float], violation: float = 0.0)
     assert isinstance(plant, PackedPlant)
     process, check, seen, reach = plant.process, GridCheck(), [], 0.5
     doublings = 0
-    while not (process.given.elements or (violation and plant.is_at_tallest())):
-        grid, needed = process.grid(plant.layout), _needed_slices(plant)
+    while not (process.section_plan.given.elements or (violation and plant.is_at_tallest())):
+        grid, needed = process.plan.grid(plant.layout), _needed_slices(plant)
         seen.append(grid)
         if needed in seen:  # never come back to a grid that proved too coarse
             needed = {k: max(count, needed[k]) for k, count in grid.items()}
@@ -141,31 +139,11 @@ def _loses_under(found: Snapshot, other: Snapshot, share: float) -> bool:
 
 class PackedSearch(Search):
     plant: PackedPlant
-    process: PackedProcess
     check = GridCheck()
 
     def _describe(self, found: Snapshot) -> str:
-        slices = sum(self.process.grid(found.layout).values())
+        slices = sum(self.process.plan.grid(found.layout).values())
         return f"{self.plant.extent()}, in {slices} slices"
-
-    def _tray_ranges(self) -> list[tuple[Callable[[int], bool], tuple[float, float]]]:
-        process, column = self.process, self.plant.column
-        trayed = [k for k in range(process.section_count) if k not in process.fills]
-        own = [
-            (
-                column.members(k).__contains__,
-                process.tray_setting(k).within(1, process.tray_range[1]),
-            )
-            for k in trayed
-            if len(trayed) > 1
-        ]
-        return [(lambda j: True, process.tray_range), *own]
-
-    def _reordered(self, best: Layout, first: int, second: int) -> Layout | None:
-        places = list(best.places)
-        places[first], places[second] = places[second], places[first]
-        swapped = Layout(best.trays, tuple(places))
-        return swapped if self.bench.allows(swapped) else None
 
     def _with_beds(
         self, source: Snapshot, counts: dict[int, int], rival: Trial | None = None
@@ -240,4 +218,4 @@ class PackedSearch(Search):
     def _has_fair_grid(self, coarse: Snapshot) -> bool:
         """On the quick routes, the first grid can have far too few slices for its stages."""
         self.bench.move(coarse)
-        return _needed_slices(self.plant) == self.process.grid(coarse.layout)
+        return _needed_slices(self.plant) == self.process.plan.grid(coarse.layout)

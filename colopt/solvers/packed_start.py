@@ -1,26 +1,29 @@
 """The cold start of a column with packing, from a column of ideal stages that it resembles."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from colopt.case.beds import MOST_ELEMENTS
-from colopt.case.column import BOTTOM
+from colopt.case.column import BOTTOM, TOP
 from colopt.case.errors import InputError
 from colopt.models.layout import Layout
-from colopt.models.packed_column import slice_shares
+from colopt.models.network.network import StageKind
 from colopt.models.packed_plant import PackedPlant
-from colopt.models.packed_process import TOP, PackedProcess
+from colopt.models.process import Process
 from colopt.models.readout import section_fluids, values_of
 from colopt.models.sections import assign
+from colopt.models.transfer.films import TwoFilms, slice_shares
 from colopt.properties.flash import normalise
 from colopt.properties.mixture import log_k
 from colopt.solvers import start
 from colopt.solvers.classical.cascade import Profile
 from colopt.solvers.converge import SWEEP_TOLERANCE, Converger
-from colopt.solvers.estimate import Estimate, typical_efficiency
+from colopt.solvers.estimate import Estimate, stages_in_each, typical_efficiency
 from colopt.solvers.traces import settle_junctions, settle_traces
 
 _MOST_FIRST_STAGES = 120
@@ -29,48 +32,61 @@ _FIRST_GRIDS = {"rate-based": (2.5, 12, 24), "htu": (0.8, 12, 144), "hetp": (0.9
 _FIRST_GRADIENT = 200.0  # Pa/m
 
 
-def _node_order(process: PackedProcess, guess: Estimate) -> tuple[dict[int, int], np.ndarray]:
+def _node_order(process: Process, guess: Estimate) -> tuple[dict[int, int], np.ndarray]:
     """Each inner attachment's node from the top, and each section's share of the stages."""
     depths = [*start.attachment_depths(process, guess), *[0.5] * len(process.tables.heaters)]
-    keys = {k: (rank, 0) if rank else (depths[k], k) for k, rank in process.ranks.items()}
+    keys = {
+        k: (rank, 0) if rank else (depths[k], k) for k, rank in process.section_plan.ranks.items()
+    }
     nodes = sorted(set(keys.values()))
     order = {k: nodes.index(key) for k, key in keys.items()}
     cuts = sorted(np.mean([depths[k] for k in order if order[k] == n]) for n in range(len(nodes)))
     return order, np.maximum(np.diff([0.0, *cuts, 1.0]), 0.1)
 
 
-def stages_of_sections(process: PackedProcess, guess: Estimate) -> list[float]:
-    efficiency, shares = typical_efficiency(process), _node_order(process, guess)[1]
-    wanted = np.clip(shares * guess.stages, 1.0, _MOST_FIRST_STAGES)
-    return [float(np.clip(n, *process.section_stages(k, efficiency))) for k, n in enumerate(wanted)]
+def stages_of_sections(
+    process: Process, guess: Estimate, hetps: Mapping[int, float] | None = None
+) -> list[float]:
+    """`hetps` are those that a first solve has found."""
+    wanted = np.clip(_node_order(process, guess)[1] * guess.stages, 1.0, _MOST_FIRST_STAGES)
+    found = []
+    for k, stages in enumerate(wanted):
+        each = 1 / hetps[k] if hetps and k in hetps else stages_in_each(process, k)
+        found.append(float(np.clip(stages, *each * np.array(process.section_plan.size_range(k)))))
+    return found
 
 
-def _skeleton(process: PackedProcess, guess: Estimate) -> Layout:
+def _skeleton(process: Process, guess: Estimate) -> Layout:
     """The attachments in their order, with one level in each section between them."""
-    top, bottom = TOP in process.places, BOTTOM in process.places
-    order, anchors = _node_order(process, guess)[0], top + bottom + process.section_count - 1
+    top, bottom = TOP in process.plan.places, BOTTOM in process.plan.places
+    order, anchors = (
+        _node_order(process, guess)[0],
+        top + bottom + process.section_plan.section_count - 1,
+    )
     ends = {TOP: 2, BOTTOM: 2 * anchors}
-    places = [ends.get(p) or 2 * (order[k] + top + 1) for k, p in enumerate(process.places)]
-    gaps = [0] * top + [1] * process.section_count + [0] * bottom
+    places = [ends.get(p) or 2 * (order[k] + top + 1) for k, p in enumerate(process.plan.places)]
+    gaps = [0] * top + [1] * process.section_plan.section_count + [0] * bottom
     return Layout(2 * anchors + 1, tuple(places)).with_gaps(gaps)
 
 
-def first_packed_layout(process: PackedProcess, guess: Estimate) -> Layout:
+def first_packed_layout(process: Process, guess: Estimate) -> Layout:
     layout = _skeleton(process, guess)
-    counts, trays = dict(enumerate(process.counts(layout))), {}
+    counts, trays = dict(enumerate(process.section_plan.counts(layout))), {}
     for k, stages in enumerate(stages_of_sections(process, guess)):
         if fill := process.fills.get(k):
             each, fewest, most = _FIRST_GRIDS[fill.route]
-            counts[k] = process.given.elements or min(max(math.ceil(stages / each), fewest), most)
+            counts[k] = process.section_plan.given.elements or min(
+                max(math.ceil(stages / each), fewest), most
+            )
         else:
             trays[k] = max(stages / typical_efficiency(process), counts[k] - 1)
     total = sum(trays.values())
-    for fit in (np.clip(total, *process.tray_range) / (total or 1), 1.0):
+    for fit in (np.clip(total, *process.plan.tray_range) / (total or 1), 1.0):
         running = np.round(np.cumsum([0, *trays.values()]) * fit).astype(int)
         for k, count in zip(trays, np.diff(running).tolist(), strict=True):
-            counts[k] = int(np.clip(count, *process.tray_setting(k).within(1, math.inf)))
-        found = with_counts(process, layout, counts)
-        if found and process.allows(found):
+            counts[k] = int(np.clip(count, *process.section_plan.size(k).within(1, math.inf)))
+        found = process.section_plan.with_counts(layout, counts)
+        if found and process.plan.allows(found):
             return found
     raise InputError(
         "column.trays: these numbers of trays do not fit the trayed sections, each of which needs "
@@ -78,16 +94,12 @@ def first_packed_layout(process: PackedProcess, guess: Estimate) -> Layout:
     )
 
 
-def with_counts(process: PackedProcess, layout: Layout, counts: dict[int, int]) -> Layout | None:
-    """With so many trays or slices in some sections, if their attachments leave room."""
-    gaps, present = list(layout.gaps), process.counts(layout)
-    for k, count in counts.items():
-        gaps[process.gap_of_section(k)] += count - present[k]
-    return layout.with_gaps(gaps) if min(gaps) >= 0 else None
-
-
 class PackedConverger(Converger):
     plant: PackedPlant
+
+    @cached_property
+    def _found_hetps(self) -> dict[int, float]:
+        return {}
 
     def _rated_variables(self) -> list[Any]:
         units = [v for tray in self.plant.column.trays for v in tray.log_units.values()]
@@ -102,19 +114,23 @@ class PackedConverger(Converger):
         process, counts = self.plant.process, {}
         self._hetps: dict[int, float] = {}
         super().cold_start(layout, guess)
-        for k, count in process.grid(layout).items():
+        for k, count in process.plan.grid(layout).items():
             route, bed = process.fills[k].route, self.plant.sections.present_bed(k)
             stages = bed.effective_height / self._hetps[k]
-            if route != "rate-based" and stages > 1.1 * count and not process.given.elements:
-                process.found_hetps[k] = self._hetps[k]
+            if (
+                route != "rate-based"
+                and stages > 1.1 * count
+                and not process.section_plan.given.elements
+            ):
+                self._found_hetps[k] = self._hetps[k]
                 counts[k] = min(math.ceil(stages / _FIRST_GRIDS[route][0]), MOST_ELEMENTS)
-        if counts and (finer := with_counts(process, layout, counts)):
+        if counts and (finer := process.section_plan.with_counts(layout, counts)):
             super().cold_start(finer, guess)
 
     def _solve_mesh(self, layout: Layout, guess: Estimate, sweeps: int) -> bool:
         """Failing that, beds that do next to nothing: they grow as the ratings come in."""
         process = self.plant.process
-        self._wanted = stages_of_sections(process, guess)
+        self._wanted = stages_of_sections(process, guess, self._found_hetps)
         for most in (math.inf, 0.1):
             self._stages = [min(stages, most) for stages in self._wanted]
             if super()._solve_mesh(layout, guess, sweeps):
@@ -125,10 +141,10 @@ class PackedConverger(Converger):
         process, column = self.plant.process, self.plant.column
         stages = self._stages
         counts = {k: max(1, min(round(stages[k]), 250)) for k in process.fills}
-        ideal = with_counts(process, layout, counts)
+        ideal = process.section_plan.with_counts(layout, counts)
         assert ideal is not None
         cascade, shift = start.cascade_of(process, ideal, guess), int(process.has_condenser)
-        packed = np.flatnonzero(np.array(process.kinds(ideal)) != "tray") + shift
+        packed = np.flatnonzero(np.array(process.plan.kinds(ideal)) != StageKind.TRAY) + shift
         cascade.efficiency[:, packed] = 1.0
         drops = np.diff(cascade.pressure, prepend=guess.pressure)
         drops[packed[packed + 1 < len(drops)] + 1] = min(
@@ -140,9 +156,9 @@ class PackedConverger(Converger):
         lower, upper = (layout.matching_trays(ideal) - 1.0 for _ in range(2))
         anchors = [0, *ideal.anchors]
         for k, fill in process.fills.items():
-            rows = np.array(column.members(k)) - 1
+            rows = np.array(column.network.members(k)) - 1
             faces = np.cumsum([0, *slice_shares(len(rows), fill.route)]) * counts[k]
-            faces += anchors[process.gap_of_section(k)]
+            faces += anchors[process.section_plan.gap_of_section(k)]
             lower[rows], upper[rows] = faces[1:] - 1, faces[:-1]
         first, last = [-1.0] * shift, [float(ideal.trays)] * process.has_reboiler
         lower, upper = (np.r_[first, places, last] + shift for places in (lower, upper))
@@ -186,15 +202,17 @@ class PackedConverger(Converger):
         for n, tray in enumerate(column.trays):
             assign(tray.vapor_temperature, vapor_t[n])
             assign(tray.interface_temperature, interface_t[n])
-            for i, name in enumerate(tray.log_k if column.kind(n + 1) == "films" else ()):
+            for i, name in enumerate(
+                tray.log_k if isinstance(column.transfer(n + 1), TwoFilms) else ()
+            ):
                 assign(tray.interface_log_x[name], math.log(x[i, n]))
                 assign(tray.top_weight[name], 0.5)
                 assign(tray.log_k[name], logs[i, n])
             if self.plant.process.mixture.root_bounds:
                 assign(tray.interface_root[0], tray.liquid_root.value)
                 assign(tray.interface_root[1], tray.vapor_root.value)
-            if column.kinds[n] == "slice":
-                stages = self._stages[column.section_of[n]] * tray.share.value
+            if column.network.kinds[n] is StageKind.SLICE:
+                stages = self._stages[column.network.section_of[n]] * tray.share.value
                 assign(tray.efficiency, min(stages, 1.0))
                 for name, units in tray.log_units.items():
                     assign(units, math.log(stages * (10 if name == "liquid_heat" else 2)))
@@ -212,7 +230,7 @@ class PackedConverger(Converger):
                 each = heights.hetp
                 if bed.fill.route == "rate-based":
                     each = 2 * heights.htu / (1 + heights.stripping_factor)
-            each = np.nan_to_num(np.median(each), nan=plant.process.rough_hetp(k))
+            each = np.nan_to_num(np.median(each), nan=1 / stages_in_each(plant.process, k))
             self._hetps[k] = float(each)
             plant.sections.start_height(k, self._wanted[k] * self._hetps[k])
 
@@ -220,12 +238,7 @@ class PackedConverger(Converger):
         """Solve a new grid at the sizes that it took over. IPOPT would be far slower."""
         process, block, keys = self.plant.process, self.plant.model.column, self.plant.keys
         held = self._operation()
-        if (
-            process.has_condenser
-            and process.has_reboiler
-            and keys.heavy is not None
-            and not process.total_reflux
-        ):
+        if process.has_both_ends and keys.heavy is not None and not process.total_reflux:
             # A sharp split is ill conditioned at fixed flows, so hold its impurities instead.
             light, heavy = (process.mixture.names[i] for i in (keys.light, keys.heavy))
             held[-2:] = block.condenser.log_x[heavy], block.reboiler.log_x[light]

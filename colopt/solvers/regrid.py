@@ -9,7 +9,7 @@ from colopt.models.readout import start_ratings
 from colopt.models.sections import assign
 from colopt.models.stage import vapor_temperature
 from colopt.solvers.optimise import Trial
-from colopt.solvers.packed_start import PackedConverger, with_counts
+from colopt.solvers.packed_start import PackedConverger
 from colopt.solvers.traces import settle_traces
 from colopt.solvers.workbench import Workbench
 
@@ -21,10 +21,10 @@ _SIDES = {
 
 def _along_flow(plant: PackedPlant, k: int, phase: str) -> list[list]:
     """A phase's variables where it enters a bed, and then where it leaves each slice."""
-    members, stages = plant.column.members(k), plant.column.stages
+    members = plant.network.members(k)
     levels = [members[0] - 1, *members] if phase == "liquid" else [members[-1] + 1, *members[::-1]]
     rows = []
-    for stage in (stages[j - 1 + plant.process.has_condenser] for j in levels):
+    for stage in map(plant.column.stage, levels):
         parts = [part for name in _SIDES[phase] if (part := stage.component(name)) is not None]
         rows.append(
             [v for part in parts for v in part.values()]
@@ -46,7 +46,8 @@ def _profile(rows: list[list], components: int) -> PchipInterpolator:
 def regrid(bench: Workbench, counts: dict[int, int]) -> None:
     plant, source = bench.plant, bench.snapshot(Trial())
     assert isinstance(plant, PackedPlant) and isinstance(bench.converger, PackedConverger)
-    process, layout = plant.process, with_counts(plant.process, plant.layout, counts)
+    process = plant.process
+    layout = process.section_plan.with_counts(plant.layout, counts)
     assert layout is not None
     profiles = {
         (k, phase): _profile(_along_flow(plant, k, phase), len(process.mixture.names))
@@ -55,8 +56,8 @@ def regrid(bench: Workbench, counts: dict[int, int]) -> None:
     }
     places = layout.matching_trays(source.layout)
     anchors, moved = [0, *source.layout.anchors], [0, *layout.anchors]
-    for k, old in process.grid(source.layout).items():
-        gap, new = process.gap_of_section(k), counts[k]
+    for k, old in process.plan.grid(source.layout).items():
+        gap, new = process.section_plan.gap_of_section(k), counts[k]
         inside = np.clip((np.arange(new) + 0.5) * old / new + 0.5, 1, old)
         places[moved[gap] : moved[gap] + new] = anchors[gap] + inside
     bench.move(source, layout, places=places)

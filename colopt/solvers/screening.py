@@ -234,9 +234,7 @@ def critical_region_error(process: Process, z: np.ndarray, what: str) -> Infeasi
 
 def check_pressure(process: Process) -> None:
     critical = [component.critical_pressure or math.inf for component in process.mixture.components]
-    if process.pressure_range[0] > min(critical) and (
-        process.has_condenser or process.has_reboiler
-    ):
+    if process.pressure_range[0] > min(critical) and process.distils:
         z = flash.normalise(
             np.sum(
                 [feed.z * (feed.flow.value or process.flow_scale) for feed in process.feeds], axis=0

@@ -121,13 +121,11 @@ class Search(Stretching):
     def _reordered(self, best: Layout, first: int, second: int) -> Layout | None:
         """The smaller stream, a draw if there is one, moved to the far side of the other."""
         assert self.guess is not None
-        places, feeds = list(best.places), self.guess.feeds
+        feeds = self.guess.feeds
         smaller = second >= len(feeds) or feeds[second] < feeds[first]
-        mover, other = (second, first) if smaller else (first, second)
-        end = 0 if places[mover] > places[other] else best.trays + 1
-        places[mover] = round(0.5 * (places[other] + end))
-        layout = Layout(best.trays, tuple(places))
-        return layout if self.bench.allows(layout) and places[mover] != places[other] else None
+        layout = self.process.plan.passed(best, *((second, first) if smaller else (first, second)))
+        is_apart = layout.places[first] != layout.places[second]
+        return layout if is_apart and self.bench.allows(layout) else None
 
     def _optimise(self, *, optional: bool = False) -> Snapshot:
         """From a start that may be far off."""
@@ -140,7 +138,7 @@ class Search(Stretching):
         """Stretching keeps attachments in their order, so try each free pair the other way."""
         if self.guess is None:
             return best
-        free = [k for k, place in enumerate(self.process.places) if place.value is None]
+        free = [k for k, place in enumerate(self.process.plan.places) if place.value is None]
         for first, second in itertools.combinations(free, 2):
             places = best.layout.places
             ends = sorted((places[first], places[second]))

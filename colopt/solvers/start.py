@@ -9,6 +9,7 @@ from colopt.case.internals import Limits
 from colopt.correlations.trays.geometry import Loads
 from colopt.models.column import ColumnModel
 from colopt.models.layout import Hardware, Layout
+from colopt.models.network.network import Role
 from colopt.models.practice import MOST_FLOW_PATH
 from colopt.models.process import Process
 from colopt.models.sections import Sections, assign
@@ -48,57 +49,49 @@ def attachment_depths(process: Process, guess: Estimate) -> list[float]:
 
 
 def first_layout(process: Process, guess: Estimate) -> Layout:
-    trays = math.ceil(guess.stages / typical_efficiency(process)) + len(process.places)
-    trays = process.nearest_layout(min(trays, 250), [1] * len(process.places)).trays
+    trays = math.ceil(guess.stages / typical_efficiency(process)) + len(process.plan.places)
+    trays = process.plan.nearest_layout(min(trays, 250), [1] * len(process.plan.places)).trays
     depths = attachment_depths(process, guess)
     places = [math.ceil(depth * trays) for depth in depths] + [1] * len(process.tables.heaters)
-    layout = process.nearest_layout(trays, places)
+    layout = process.plan.nearest_layout(trays, places)
     for k in range(len(depths)):  # free ones that share a tray could never be parted
         if layout.places[k] in layout.places[:k]:
             places[k] = layout.places[k] + (1 if layout.places[k] < trays else -1)
-            layout = process.nearest_layout(trays, places)
-    process.check_section_lists(process.sections(layout)[-1] + 1)
+            layout = process.plan.nearest_layout(trays, places)
+    process.plan.check_section_lists(process.plan.sections(layout)[-1] + 1)
     return layout
 
 
 def cascade_of(process: Process, layout: Layout, guess: Estimate) -> Cascade:
-    count, shift = (
-        layout.trays + process.has_condenser + process.has_reboiler,
-        process.has_condenser - 1,
-    )
+    network, given = process.plan.network(layout), process.efficiency
+    numbers, first = np.array(network.stages), network.stages[0]
     drop = process.column.tray_drop(layout.trays)
     if drop is None:
         drop = min(600.0, 0.3 * guess.pressure) if process.internals else 0.0
-    pressure = guess.pressure + drop * np.maximum(np.arange(count) - process.has_condenser, 0)
+    pressure = guess.pressure + drop * np.maximum(numbers - 1, 0)
     pressure[0] -= process.column.condenser_drop
-    names, given = process.mixture.names, process.efficiency
-    efficiency, on_trays = np.ones((len(names), count)), slice(shift + 1, shift + 1 + layout.trays)
-    by_section = (
-        np.take(given.sections, process.sections(layout))
-        if given.sections
-        else typical_efficiency(process)
-    )
-    efficiency[:, on_trays] = given.trays or by_section
-    for name, own in given.components:
-        if (known := process.tables.component(name, "")) in names:
-            efficiency[names.index(known), on_trays] = own
-    feed, (vapor_feed, heat, liquid_draw, vapor_draw) = (
-        np.zeros_like(efficiency),
-        np.zeros((4, count)),
-    )
-    places = iter(place + shift for place in layout.places)
-    for stream, flow, share, j in zip(
-        process.feeds, guess.feeds, process.vapor_shares, places, strict=False
-    ):
-        j = count - 1 if process.total_reflux else j
-        feed[:, j] += flow * stream.z
-        vapor_feed[j] += flow * share * (not process.total_reflux)
-        heat[j] += flow * stream.state(float(pressure[j])).enthalpy
-    for draw, flow, j in zip(process.tables.draws, guess.draws, places, strict=False):
-        (liquid_draw if draw.phase == "liquid" else vapor_draw)[j] += flow
-    for heater, j in zip(process.tables.heaters, places, strict=True):
-        heat[j] += heater.duty / process.flow_scale
-        vapor_feed[j] += heater.duty / (process.flow_scale * process.heat_scale)
+    names, levels = process.mixture.names, np.isin(numbers, network.levels)
+    efficiency = np.ones((len(names), len(numbers)))
+    usual = [given.sections[k] for k in network.section_of] if given.sections else None
+    efficiency[:, levels] = given.trays or usual or typical_efficiency(process)
+    for name, own in process.component_efficiencies.items():
+        efficiency[names.index(name), levels] = own
+    feed = np.zeros_like(efficiency)
+    vapor_feed, heat, liquid_draw, vapor_draw = np.zeros((4, len(numbers)))
+    for k, j in network.places(Role.FEED).items():
+        stream, flow, n = (
+            process.feeds[k],
+            guess.feeds[k],
+            -1 if process.total_reflux else j - first,
+        )
+        feed[:, n] += flow * stream.z
+        vapor_feed[n] += flow * process.vapor_shares[k] * (not process.total_reflux)
+        heat[n] += flow * stream.state(float(pressure[n])).enthalpy
+    for (name, j), flow in zip(network.places(Role.PRODUCT).items(), guess.draws, strict=True):
+        (liquid_draw if network.products[name].phase == "liquid" else vapor_draw)[j - first] += flow
+    for name, j in network.places(Role.HEAT).items():
+        heat[j - first] += (duty := process.tables.named_heaters[name].duty / process.flow_scale)
+        vapor_feed[j - first] += duty / process.heat_scale
     liquid_draw[0] += guess.top.sum() * (process.column.condenser == "total")
     return Cascade(
         process.mixture,
@@ -121,7 +114,7 @@ def first_profile(
     count = len(cascade.pressure)
     depth = np.linspace(0, 1, count)
     with np.errstate(all="ignore"):
-        if not (process.has_condenser or process.has_reboiler):
+        if not process.distils:
             gas = np.clip(process.vapor_shares, 1e-6, 1 - 1e-6) * guess.feeds
             z = np.array([feed.z for feed in process.feeds]).T + 1e-12
             x, y = (

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 from pyomo.core import ConstraintList
 
-from colopt.case.column import BOTTOM
 from colopt.models.column import STRETCH_BOUNDS
 from colopt.models.layout import Hardware, Layout
+from colopt.models.network.network import Role
 from colopt.models.readout import section_fluids
 from colopt.models.tags import RowKind
 from colopt.solvers.attempts import Distance
@@ -46,25 +46,17 @@ class Stretching:
         self.progress(f"{step}: {self._describe(found)}: {outcome}")
 
     def _describe(self, found: Snapshot) -> str:
-        feeds = found.layout.places[: len(self.process.feeds)]
+        feeds = self.process.plan.network(found.layout).places(Role.FEED).values()
         return f"{found.layout.trays} trays, feed on {', '.join(map(str, feeds))}"
-
-    def _tray_ranges(self) -> list[tuple[Callable[[int], bool], tuple[float, float]]]:
-        """Groups of trays, each with the fewest and the most that it may stand for."""
-        layout, (fewest, most) = self.plant.layout, self.process.tray_range
-        ranges = {layout.trays: (max(fewest, self.bench.deepest_named_tray), most)}
-        for place, setting in zip(layout.places, self.process.places, strict=True):
-            if setting != BOTTOM and not setting.is_open:
-                low, high = setting.within(*ranges.get(place, (1, most)))
-                ranges[place] = (int(low), int(high))
-        return [(place.__ge__, ends) for place, ends in ranges.items()]
 
     def _solve_stretched(self, distance: Distance) -> tuple[Snapshot, np.ndarray]:
         """The optimum with continuous gaps, and those gaps."""
         model, layout = self.plant.model, self.plant.layout
         stretch = [model.column.stretch[g] for g, gap in enumerate(layout.gaps) if gap]
         model.stretch_limits = ConstraintList()
-        for among, (low, high) in self._tray_ranges():
+        for among, (low, high) in self.process.plan.tray_groups(
+            layout, self.bench.deepest_named_tray
+        ):
             if not isinstance(count := self.plant.column.count(among), int):
                 model.stretch_limits.add(
                     count == low if low == high else (low - 1e-3, count, high + 1e-3)

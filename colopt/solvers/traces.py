@@ -5,30 +5,34 @@ logarithms cannot bridge that. At given flows and K-values each component's bala
 they are solved here directly. Every level passes shares of what enters it up and down.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from pyomo.core import value
 
-from colopt.correlations.packing.two_film import Passing, Slice, Units
-from colopt.models.packed_column import PackedColumn
+from colopt.correlations.packing.two_film import Diffusion, Passing, Slice, Units
+from colopt.models.column import ColumnModel
+from colopt.models.network.network import Role, StageKind
 from colopt.models.readout import values_of
 from colopt.models.sections import assign
 from colopt.models.stage import TRACE_FLOOR, Stream, leaving
+from colopt.models.transfer.films import TwoFilms, ends_of
+from colopt.models.transfer.junction import of_phase
 
 
 def _moles(stream: Stream) -> np.ndarray:
     return np.exp(value(stream.log_flow)) * np.array([value(part) for part in stream.fractions])
 
 
-def _film_state(column: PackedColumn, j: int) -> tuple[np.ndarray, ...]:
+def _film_state(column: ColumnModel, j: int, diffusion: Diffusion) -> tuple[np.ndarray, ...]:
     """A slice's weights, overall units and stripping factors, and the interface's liquid for a
     unit of the vapour's and of the liquid's mole fraction.
     """
-    tray, diffusion = column.block.tray[j], column.diffusion[column.section_of[j - 1]]
+    tray = column.block.tray[j]
     liquid_in, liquid_out, vapor_in, vapor_out = (
         Passing(value(end.flow), [value(part) for part in end.fractions], 0.0)
-        for end in column.ends_of(j)
+        for end in ends_of(column.site(j))
     )
     units = Units(*np.exp(values_of([tray], "log_units")[:, 0]))
     piece = Slice(liquid_in, liquid_out, vapor_in, vapor_out, units, diffusion)
@@ -40,44 +44,32 @@ def _film_state(column: PackedColumn, j: int) -> tuple[np.ndarray, ...]:
     return np.array(piece.top_weights(k.tolist())), overall, stripping, by_gas, 1 - k * by_gas
 
 
-def _shares(
-    column: PackedColumn, stage: Any, films: dict[int, tuple[np.ndarray, ...]]
-) -> np.ndarray:
+def _total(streams: Iterable[Stream]) -> Any:
+    return sum(map(_moles, streams))
+
+
+def _shares(column: ColumnModel, j: int, films: dict[int, tuple[np.ndarray, ...]]) -> np.ndarray:
     """What goes up, then down: for each, its share of the vapour and the liquid, and its feed."""
-    process, ends = column.process, column.ends
-    j = None if any(stage is end for end in ends.values()) else stage.index()
-    up, down = (_moles(leaving(stage, phase)) for phase in ("vapor", "liquid"))
-    none = 0 * up
+    none = np.zeros(len(column.process.mixture.names))
     if j in films:
         weight, units, stripping = films[j][:3]
         moved = units / (1 + units * (weight + stripping * (1 - weight)))
         lost, freed = (np.clip(share, 0, 1 - 1e-6) for share in (moved, moved * stripping))
         return np.array([[1 - lost, freed, none], [lost, 1 - freed, none]])
-    if stage is ends.get("condenser") and process.column.condenser == "total":
-        up = _moles(column.distillate())
-    if stage is ends.get("reboiler"):
-        down = _moles(column.bottoms())
-    feeds, draws, _ = column.attached(j) if j else ([], [], [])
-    drawn = {
-        phase: sum(
-            (
-                _moles(column.draw_stream(k))
-                for k in draws
-                if process.tables.draws[k].phase == phase
-            ),
-            none,
+    network, outlets = column.network, column.site(j).outlets
+    feeds = list(map(column.feed_stream, network.keys(j, Role.FEED)))
+    up, down = (_moles(column.passed(j, phase)) for phase in ("vapor", "liquid"))
+    if network.kind(j) is StageKind.JUNCTION:
+        rises, falls = (
+            own / _total(s for s in outlets if s.phase == phase)
+            for own, phase in ((up, "vapor"), (down, "liquid"))
         )
-        for phase in ("vapor", "liquid")
-    }
-    if j and column.kind(j) == "junction":
-        fed = {p: sum((_moles(column.feed_parts(k)[p]) for k in feeds), none) for p in drawn}
-        rises, falls = up / (up + drawn["vapor"]), down / (down + drawn["liquid"])
-        return np.array([[rises, none, rises * fed["vapor"]], [none, falls, falls * fed["liquid"]]])
-    whole, total = (
-        sum((_moles(column.feed_stream(k)) for k in feeds), none),
-        up + down + sum(drawn.values()),
-    )
-    return np.array([[part / total, part / total, whole * part / total] for part in (up, down)])
+        gas, liquid = (_total(s.parts[p] for s in feeds if s.parts) for p in ("vapor", "liquid"))
+        return np.array([[rises, none, rises * gas], [none, falls, falls * liquid]])
+    up = _moles(column.product("distillate")) if j == 0 else up
+    down = _moles(column.product("bottoms")) if j > column.layout.trays else down
+    shares = up / _total(outlets), down / _total(outlets)
+    return np.array([[share, share, _total(feeds) * share] for share in shares])
 
 
 def _component_flows(shares: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
@@ -97,7 +89,7 @@ def _component_flows(shares: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     return vapor, liquid
 
 
-def _circulating(column: PackedColumn, shares: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def _circulating(column: ColumnModel, shares: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """The same at total reflux, where all that rises from a level comes back to it."""
     still = column.ends["reboiler"]
     rising = [_moles(leaving(still, "vapor"))]
@@ -106,36 +98,34 @@ def _circulating(column: PackedColumn, shares: list[np.ndarray]) -> tuple[np.nda
     return np.array([rising[0], *rising]).T, np.array([*rising, _moles(leaving(still, "liquid"))]).T
 
 
-def settle_junctions(column: PackedColumn) -> None:
+def settle_junctions(column: ColumnModel) -> None:
     """Start each junction's two streams as the mixtures of what enters it."""
-    process = column.process
-    for j, tray in enumerate(column.trays, start=1):
-        if column.kind(j) != "junction":
-            continue
-        for (phase, passed), logs in zip(
-            column.passing_by(j).items(), (tray.log_x, tray.log_y), strict=True
-        ):
-            inlets = [column.feed_parts(k)[phase] for k in column.attached(j)[0]] + (
-                [passed] if passed else []
-            )
-            moles = sum(map(_moles, inlets), np.full(len(logs), TRACE_FLOOR))
+    for j in (j for j in column.network.levels if column.network.kind(j) is StageKind.JUNCTION):
+        level = column.stage(j)
+        for phase, logs in (("liquid", level.log_x), ("vapor", level.log_y)):
+            site = of_phase(column.site(j), phase)
+            moles = _total(site.inlets) + np.full(len(logs), TRACE_FLOOR)
             for variable, number in zip(logs.values(), np.log(moles / moles.sum()), strict=True):
                 assign(variable, number)
-            if not any(process.tables.draws[k].phase == phase for k in column.attached(j)[1]):
-                assign(tray.component(f"log_{phase}"), np.log(moles.sum()))
+            if len(site.outlets) == 1:
+                assign(site.outlets[0].log_flow, np.log(moles.sum()))
 
 
-def settle_traces(column: PackedColumn, trace: float | list[float]) -> None:
+def settle_traces(column: ColumnModel, trace: float | list[float]) -> None:
     """Mole fractions well above `trace`, which may differ by component, are left as they are."""
     process, stages = column.process, column.stages
-    levels = range(1, column.layout.trays + 1)
-    films = {j: _film_state(column, j) for j in levels if column.kind(j) == "films"}
+    network = column.network
+    films = {
+        j: _film_state(column, j, transfer.diffusion)
+        for j in network.levels
+        if isinstance(transfer := column.transfer(j), TwoFilms)
+    }
     if not films:
         return
     if process.total_reflux:
-        vapor, liquid = _circulating(column, [_shares(column, t, films) for t in column.trays])
+        vapor, liquid = _circulating(column, [_shares(column, j, films) for j in network.levels])
     else:
-        vapor, liquid = _component_flows([_shares(column, stage, films) for stage in stages])
+        vapor, liquid = _component_flows([_shares(column, j, films) for j in network.stages])
     x, y, k = (np.exp(values_of(stages, name)) for name in ("log_x", "log_y", "log_k"))
     new_x, new_y = (
         flows / np.exp(values_of(stages, name))
@@ -151,7 +141,7 @@ def settle_traces(column: PackedColumn, trace: float | list[float]) -> None:
     x, y = (old * (new / old) ** trust for old, new in ((x, new_x), (y, new_y)))
     for n, stage in enumerate(stages):
         found = {"log_x": np.log(x[:, n]), "log_y": np.log(y[:, n])}
-        if (j := n + 1 - process.has_condenser) in films:
+        if (j := network.stages[n]) in films:
             weight, _, _, by_gas, by_liquid = films[j]
             mean_x = weight * x[:, n - 1] + (1 - weight) * x[:, n]
             mean_y = weight * y[:, n] + (1 - weight) * y[:, n + 1]

@@ -62,7 +62,7 @@ class Workbench:
 
     def allows(self, layout: Layout) -> bool:
         named = layout.trays >= self.deepest_named_tray
-        return named and self.plant.process.allows(layout) and self.plant.keeps_grid(layout)
+        return named and self.plant.process.plan.allows(layout) and self.plant.keeps_grid(layout)
 
     def _tagged(self) -> Tagged:
         dropped = {ConstraintTag(RowKind.SPEC, path) for path in self.plant.process.suspended}
@@ -146,8 +146,8 @@ class Workbench:
         below = np.minimum(places.astype(int), source.layout.trays - 1)
         above, share = np.minimum(below + 1, source.layout.trays - 1), (places - below)[:, None]
         # Flows jump at an attachment, so never blend across the edge of a section.
-        old = np.array(self.plant.process.sections(source.layout))
-        new = np.array(self.plant.column.section_of)
+        old = np.array(self.plant.process.plan.sections(source.layout))
+        new = np.array(self.plant.network.section_of)
         share[:, 0] = np.where(old[below] == old[above], share[:, 0], old[above] == new)
         nearest = (np.where(share[:, 0] > 0.5, above, below) + 1).tolist()
         multipliers = dict(source.multipliers)

@@ -10,7 +10,6 @@ from colopt.case.errors import InfeasibleError, InputError, SolverError, keeping
 from colopt.case.internals import SECTION_SETTINGS
 from colopt.case.readings import case_keys
 from colopt.models import freedom
-from colopt.models.packed_process import PackedProcess, process_kind
 from colopt.models.plant import Plant
 from colopt.models.process import Process, make_process
 from colopt.models.tags import RowKind
@@ -48,7 +47,7 @@ def prepare(case: Case, mode: str | None, like: Process | None = None) -> Proces
     tables = tables_of(case)
     if tables.scenarios:
         raise InputError("scenarios: only a design takes several. Remove them, or run a design.")
-    process = make_process(tables, designing=mode == "design", kind=process_kind(tables), like=like)
+    process = make_process(tables, designing=mode == "design", like=like)
     return screened(process, choose_mode=mode is None, briefly=like is not None)
 
 
@@ -108,7 +107,7 @@ class Problem:
     def __init__(self, case: Case, process: Process, *, private: bool = False) -> None:
         """A `private` model is never handed out, so nothing can have been added to it."""
         self._case, self._process, self._private = case, process, private
-        self._packed, self._grid = isinstance(process, PackedProcess), GridCheck()
+        self._packed, self._grid = bool(process.fills), GridCheck()
         self._trial: Trial | None = None
         self._specs_met, self._edits = False, Edits()
         with keeping_warnings(process.notes):
@@ -130,7 +129,7 @@ class Problem:
 
     def _start(self) -> None:
         process, guess = self._process, self._guess
-        if isinstance(process, PackedProcess):
+        if process.fills:
             layout = first_packed_layout(process, guess)
         else:
             layout = first_layout(process, guess)

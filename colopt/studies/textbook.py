@@ -67,7 +67,7 @@ def _sweep(
     process = prepare(case, "simulate")
     given = {spec.path: spec.setting for spec in process.specs}
     draws = [f"{draw.name}.flow" for draw in process.tables.draws]
-    absorber = not (process.has_condenser or process.has_reboiler)
+    absorber = not process.distils
     plain = (
         process.column.reboiler != "total"
         and process.column.reflux_temperature is None
@@ -196,7 +196,7 @@ def successive_plates(case: Case) -> StageProfile:
         case, "successive-plates", {"reflux_ratio", "distillate.flow"}, 0.1
     )
     if (
-        len(process.places) > 1
+        len(process.plan.places) > 1
         or process.column.condenser != "total"
         or np.any(cascade.efficiency != 1)
     ):

@@ -9,7 +9,6 @@ from colopt.case.case import Case, is_ranking, tables_of
 from colopt.case.errors import ColoptError, InputError, SolverError
 from colopt.case.fields import Setting
 from colopt.models import freedom
-from colopt.models.packed_process import PackedProcess
 from colopt.models.plant import RATIO_RANGE, Plant
 from colopt.models.process import Process
 from colopt.models.readout import start_ratings
@@ -70,7 +69,7 @@ def _same_numbers(old: Process, new: Process) -> bool:
 
 def keep_scales(process: Process, like: Process) -> None:
     """They are only scales, but they are written into a model's equations."""
-    vars(process).update(flow_scale=like.flow_scale, heat_scale=like.heat_scale)
+    process.flow_scale, process.heat_scale = like.flow_scale, like.heat_scale
 
 
 class WarmProblem(Problem):
@@ -101,12 +100,12 @@ class WarmProblem(Problem):
     def _settle(self) -> None:
         """Move to a layout that the case allows, and for a simulation, solve."""
         plant, process, bench = self._plant, self._process, self._bench
-        if not process.allows(old := plant.layout):
-            trays = process.nearest_layout(old.trays, list(old.places)).trays
-            layout = process.nearest_layout(
+        if not process.plan.allows(old := plant.layout):
+            trays = process.plan.nearest_layout(old.trays, list(old.places)).trays
+            layout = process.plan.nearest_layout(
                 trays, [round(p * trays / old.trays) for p in old.places]
             )
-            if not process.allows(layout):
+            if not process.plan.allows(layout):
                 raise SolverError("The layout does not carry over.")
             bench.move(bench.snapshot(Trial()), layout)
             if plant.sections or process.efficiency.method:
@@ -119,7 +118,7 @@ class WarmProblem(Problem):
     def moved_to(self, case: Case, process: Process) -> "WarmProblem":
         """The problem of a nearby case. It may be this one, changed in place."""
         old, problem = self._process, self
-        if isinstance(process, PackedProcess) or not _same_equations(old, process):
+        if process.fills or not _same_equations(old, process):
             return WarmProblem(case, screened(process))  # a packed grid is refined from coarse
         if _same_numbers(old, process):
             keep_scales(process, old)

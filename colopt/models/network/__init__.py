@@ -1,0 +1,1 @@
+"""Stages joined by streams of material and heat, and their assembly into Pyomo blocks."""

@@ -1,0 +1,1 @@
+"""The state of one stage, and the kinds of equations that close it."""
