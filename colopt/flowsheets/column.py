@@ -204,7 +204,7 @@ class ColumnData(UnitModelBlockData):
             self.top_pressure.unfix()
         for k, name, outer, _ in hosted.sizes():
             assert plant.sections is not None
-            low, high = plant.sections.given_range(k, name)
+            low, high = plant.sections[k].given_range(name)
             if low < high:
                 outer.unfix()
                 outer.bounds = (low, high)

@@ -19,9 +19,9 @@ from colopt.flowsheets.ports import start_states
 from colopt.flowsheets.settings import in_config_terms
 from colopt.flowsheets.solver import Square
 from colopt.models import freedom
+from colopt.models.plant import Plant
 from colopt.models.process import Process
-from colopt.models.readout import start_faces
-from colopt.models.twins import built_shape, built_sizes, copy_state, make_plant
+from colopt.models.twins import built_shape, built_sizes, copy_state
 from colopt.results.column import describe
 from colopt.results.result import Result
 from colopt.solvers.nlp.compiled import without_collections
@@ -123,10 +123,12 @@ def _take(unit: Any, problem: Problem) -> None:
     )
     if solved.sections and hosted.plant.hardware.beds and not solved.hardware.beds:
         fills = dict(hosted.plant.hardware.beds)
-        counts = tuple((k, round(solved.sections.variable(k, "beds").value)) for k in fills)
+        counts = tuple((k, round(solved.sections[k].variable("beds").value)) for k in fills)
         solved.hardware = replace(solved.hardware, beds=counts)
     copy_state(solved, hosted.plant)
-    start_faces(hosted.plant)  # a simulation has none to copy
+    with np.errstate(all="ignore"):
+        for k in hosted.plant.beds:  # a simulation has no ratings of the faces to copy
+            hosted.plant.raters()[k].start()
     hosted.show_values()
     for feed in unit.feed_ports:
         feed.start()
@@ -202,7 +204,7 @@ def audited(unit: Any) -> Result:
     changes = built_shape(hosted.plant) | _hardware(hosted) | {"specs": specs}
     changes |= {f"draws.{k}.flow": value(draw.flow) for k, draw in enumerate(block.draw.values())}
     case, process = _with_feeds(unit, changes, parted=True)
-    twin = make_plant(process, hosted.plant.keys, outline=True)
+    twin = Plant(process, hosted.plant.keys, outline=True)
     copy_state(hosted.plant, twin)
     if twin.sections and not hosted.optimising:
         utilities = twin.cheapest_utilities()

@@ -26,14 +26,13 @@ from colopt.flowsheets.ports import LEAST_FRACTION
 from colopt.models.containers import write
 from colopt.models.feeds import FeedStream
 from colopt.models.layout import Hardware, Layout
+from colopt.models.plant import Plant
 from colopt.models.process import Process
-from colopt.models.twins import make_plant, size_names
 from colopt.properties.mixture import Mixture
 from colopt.properties.tray_fluids import Keys
 from colopt.solvers.estimate import Estimate
+from colopt.solvers.first_layout import first_layout
 from colopt.solvers.hardware import starting_hardware
-from colopt.solvers.packed_start import first_packed_layout
-from colopt.solvers.start import first_layout
 
 #: The unit's variables that run over the sections: each with the model's name for it, and its unit.
 SIZES = {
@@ -95,7 +94,7 @@ class Hosted:
         self.process = process = self._stand_in()
         unit.shape = _Shape(within=AnyIndex, mutable=True, initialize="")
         unit.core = Block(doc="The column in bare SI numbers")
-        self.plant = plant = make_plant(process, Keys(0, 1), unit.core)
+        self.plant = plant = Plant(process, Keys(0, 1), unit.core)
         unit.core.del_component("objective")
         unit.core.del_component("scaling_factor")
         unit.core.column.top_pressure.unfix()
@@ -133,9 +132,8 @@ class Hosted:
         process, plant = self.process, self.plant
         flows, even = np.ones(len(process.feeds)), process.feeds[0].z
         guess = Estimate(1e5, flows, np.zeros(0), even, even, Keys(0, None), 6.0)
-        packed = process.fills
-        layout = (first_packed_layout if packed else first_layout)(process, guess)
-        for k, place in enumerate(() if packed else process.plan.places):
+        layout = first_layout(process, guess)
+        for k, place in enumerate(process.plan.places):
             if (place.low or 1) > layout.trays:
                 raise InputError(
                     f"{process.plan.attachments[k].field}: {place.low:.0f} is below the lowest "
@@ -186,8 +184,8 @@ class Hosted:
         sections, names = self.plant.sections, {own: name for name, (own, _) in SIZES.items()}
         for k in range(sections.count if sections else 0):
             assert sections is not None
-            for name in size_names(self.plant, k):
-                inner = sections.variable(k, name)
+            for name in sections[k].chosen:
+                inner = sections[k].variable(name)
                 widest = inner is self.plant.model.column.diameter
                 outer = self.unit.diameter if widest else self.unit.component(names[name])[k]
                 yield k, name, outer, inner
@@ -200,7 +198,7 @@ class Hosted:
         }
         for k, name, outer, inner in self.sizes():
             assert plant.sections is not None
-            low, high = plant.sections.given_range(k, name)
+            low, high = plant.sections[k].given_range(name)
             if outer.value == UNSIZED and low == high:
                 outer.set_value(low)
             elif outer.value == UNSIZED and self.optimising:

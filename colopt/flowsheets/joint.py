@@ -1,6 +1,7 @@
 """Choose the trays of several columns together with a flowsheet's continuous variables."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -15,7 +16,8 @@ from colopt.solvers.attempts import Distance
 from colopt.solvers.nlp.compiled import Compiler, without_collections
 from colopt.solvers.nlp.interface import only_objective
 from colopt.solvers.nlp.unhandled import refuse_unhandled
-from colopt.solvers.optimise import Optimiser
+from colopt.solvers.optimise import LOOSE_ROWS, Optimiser
+from colopt.solvers.search import Search
 from colopt.solvers.shared import SharedBench
 
 _MOST_ROUNDS = 6
@@ -38,6 +40,11 @@ def _check(columns: dict[str, Any], objective: Any) -> None:
                 f"{name}: standard_sizes are not chosen over a flowsheet. Remove them, or call "
                 "fix_design() to keep the sizes that it has."
             )
+
+
+def _tell(progress: Callable[[str], None] | None, name: str, line: str) -> None:
+    if progress:
+        progress(f"{name}: {line}")
 
 
 def _start_costs(blocks: list[Any], objective: Any) -> None:
@@ -81,7 +88,7 @@ def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> di
     _start_costs(blocks, objective)
     plants = {name: unit.hosted.plant for name, unit in columns.items()}
     optimiser = Optimiser(model, Compiler())
-    optimiser.row_violation = 0.02  # a recycle starts out open
+    optimiser.row_violation = LOOSE_ROWS  # a recycle starts out open
     benches = {name: SharedBench(optimiser, objective, plants, [p]) for name, p in plants.items()}
     free = [n for n, unit in columns.items() if unit.hosted.optimising and plants[n].sections]
     bench = next(iter(benches.values()))
@@ -97,7 +104,7 @@ def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> di
             break
         bench = benches[name]
         before = bench.snapshot(best.trial)
-        search = bench.search(lambda line, name=name: progress and progress(f"{name}: {line}"))  # type: ignore[misc]
+        search = Search(bench, None, partial(_tell, progress, name))
         try:
             best = search.run() if turn < len(free) else search.polished(search.descend(before))
         except SolverError:

@@ -4,9 +4,11 @@ Pyomo's own accessors spend most of their time on the order of an index and on c
 column's components do not need. Its private attributes are read here and nowhere else.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 from pyomo.core import Reals, Var
 
 #: The types of a bound that needs no evaluating.
@@ -64,3 +66,19 @@ def remember(model: Any) -> Callable[[], None]:
             variable.set_value(number, skip_validation=True)
 
     return restore
+
+
+def assign(variable: Any, number: float) -> None:
+    """Start a variable from a number, unless it is fixed."""
+    if not variable.fixed:
+        low, high = variable.bounds
+        bounded = min(
+            max(number, -math.inf if low is None else low), math.inf if high is None else high
+        )
+        variable.set_value(float(bounded), skip_validation=True)
+
+
+def values_of(stages: list[Any], name: str) -> np.ndarray:
+    """A variable over some stages. One that is indexed by component has those first."""
+    found = np.array([[v.value for v in entries(vars(s)[name]).values()] for s in stages]).T
+    return found if stages[0].component(name).is_indexed() else found[0]

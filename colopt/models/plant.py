@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from pyomo.core import Any as AnyIndex
 from pyomo.core import (
     Block,
@@ -19,27 +19,30 @@ from pyomo.core import (
 )
 
 from colopt.case.case import Tables
+from colopt.case.errors import InputError
 from colopt.case.fields import OPEN
 from colopt.case.specs import SHARES, Spec
-from colopt.correlations.smooth import Keep, Value, exp, log
-from colopt.correlations.trays.geometry import Tray
-from colopt.correlations.trays.hydraulics import Limit, Rating, rate_tray
-from colopt.correlations.trays.prediction import Prediction, predict, predict_without_tray
+from colopt.correlations.smooth import Value, exp, log
+from colopt.correlations.trays.hydraulics import Limit
 from colopt.models import costing, outfit
 from colopt.models.column import ColumnModel
 from colopt.models.containers import write
 from colopt.models.costing import Equipment, Shell, Tower
 from colopt.models.exchangers import APPROACH_SCALE, Exchanger
+from colopt.models.internals.packing.section import Beds, unpriced
+from colopt.models.internals.protocol import Rater
+from colopt.models.internals.ratings import Ratings
+from colopt.models.internals.sections import Sections
+from colopt.models.internals.trays.rater import TrayRater
 from colopt.models.layout import Hardware, Layout
 from colopt.models.network.network import Network, Role
-from colopt.models.patterns import Patterns, Rows
+from colopt.models.patterns import Patterns
 from colopt.models.process import Process
 from colopt.models.products import SpecScale, log_odds
-from colopt.models.sections import Sections
-from colopt.models.stage import Stream, fractions, leaving, vapor_temperature
+from colopt.models.stage import Stream, leaving
 from colopt.models.tags import ConstraintTag, RowKind, Tagged, tag_each
 from colopt.properties.amounts import measure_of_mole
-from colopt.properties.tray_fluids import Keys, TrayFluids
+from colopt.properties.tray_fluids import Keys
 
 #: An optimisation keeps its reflux and boil-up ratios inside these unless the case says otherwise.
 RATIO_RANGE = (1e-3, 1e3)
@@ -51,10 +54,8 @@ class Plant:
     def __init__(
         self, process: Process, keys: Keys, model: Any = None, *, outline: bool = False
     ) -> None:
-        """Only colopt's own solvers can read an `outline`, in which repeated rows
-        are left blank.
-        """
-        self.process, self.keys, self._patterns = process, keys, Patterns(outline=outline)
+        """Only colopt's own solvers can read an `outline`, in which repeated rows are blank."""
+        self.process, self.keys = process, keys
         self.model = model = ConcreteModel(name="colopt") if model is None else model
         model.column = block = Block()
         self.hardware = Hardware()
@@ -64,10 +65,14 @@ class Plant:
         self.sizes_downcomers = process.tables.limits.residence_time is None
         #: Called after each new arrangement, by a model that this one is part of.
         self.on_arrange: Callable[[], None] | None = None
-        self._build_column(block)
-        self._rated: dict[int, object] = {}
-        #: The names of the ratings' own variables, in the order in which they came up.
-        self._intermediates: dict[str, None] = {}
+        self.column = ColumnModel(block, process, Patterns(outline=outline))
+        self.ratings = Ratings(self.column)
+        self.sections: Sections | None = None
+        if process.internals:
+            sizing, lowest = process.sizes_trays, process.pressure_range[0]
+            given = block, process.internals, process.tables.limits
+            self.sections = Sections(*given, sizing=sizing, pressure=lowest)
+            self._take_methods()
         self._build_ratios()
         model.specs = Constraint(AnyIndex)
         model.spec_bounds = Param(AnyIndex, mutable=True, doc="On the scale of each row")
@@ -105,38 +110,48 @@ class Plant:
         if repriced:
             self._write_cost()
 
+    def _take_methods(self) -> None:
+        process = self.process
+        assert self.sections and process.internals
+        self.sections.take_methods(process.internals, process.fills)
+        if process.designing and (name := unpriced(process.fills, process.tables.cost)):
+            raise InputError(
+                f"internals.packing: there is no published price for {name} in this material. "
+                f'Add [packings.NAME] with like = "{name}" and its installed price, such as '
+                'price = "20000 USD/m3".'
+            )
+
     def change_methods(self, tables: Tables) -> None:
         """Take tables that differ in methods, heights and costs alone. Arrange it afterwards."""
-        assert self.sections and tables.internals
         self.process.change_methods(tables)
-        self.sections.change_methods(tables.internals)
+        self._take_methods()
         self.column.forget_links()
-        self._rated, self._intermediates = dict.fromkeys(self._rated), {}
-        for j in self._rated:
-            rating = self.model.column.tray[j].rating
-            for name in ("equations", "limit", "log"):
-                rating.component(name).clear()
-
-    def _build_column(self, block: Any) -> None:
-        process, self.column = self.process, ColumnModel(block, self.process, self._patterns)
-        self.sections: Sections | None = None
-        if process.internals:
-            self.sections = Sections(
-                block,
-                process.internals,
-                sizing=process.sizes_trays,
-                pressure=process.pressure_range[0],
-            )
+        self.ratings.clear()
 
     def keeps_grid(self, layout: Layout) -> bool:
         """Whether a search may move there."""
         return self.process.plan.grid(layout) == self.process.plan.grid(self.layout)
 
     def can_grow(self) -> bool:
+        if self.beds:
+            return all(beds.can_grow for beds in self.beds.values())
         return self.layout.trays < self.process.plan.tray_range[1]
 
+    def is_at_tallest(self) -> bool:
+        return any(beds.is_at_tallest for beds in self.beds.values())
+
     def extent(self) -> str:
-        return f"{self.layout.trays} trays"
+        parts = [f"{self.heights().sum():.3g} m of packing"] * bool(self.beds)
+        return " and ".join(parts + [f"{len(self.network.trays)} trays"] * bool(self.network.trays))
+
+    @property
+    def beds(self) -> dict[int, Beds]:
+        """The packed sections."""
+        return self.sections.packed if self.sections else {}
+
+    def heights(self) -> np.ndarray:
+        """Of their packing."""
+        return np.array([beds.block.height.value for beds in self.beds.values()])
 
     @property
     def layout(self) -> Layout:
@@ -218,25 +233,34 @@ class Plant:
         self.column.arrange(layout)
         if self.sections:
             self.sections.arrange(len(self.network.sections), self.hardware)
-        if rated:
-            for j in range(1, layout.trays + 1):
-                self._write_rating(j)
-            if self.sections:
-                self._write_cost()
-                for k in range(self.sections.count):
-                    self.sections.add_practice(k, self.liquid_practice(k))
+        if rated and (self.sections or self.process.efficiency.method):
+            self.ratings.write(self.raters())
+        if rated and self.sections:
+            self._write_cost()
+            for k in self.sections.trayed:
+                self.sections.add_practice(k, self.liquid_practice(k))
         if self.on_arrange:
             self.on_arrange()
 
+    def raters(self) -> list[Rater]:
+        """One for each section."""
+        if self.sections:
+            return [section.rater(self.column, self.keys) for section in self.sections]
+        return [TrayRater(self.column, self.keys, k, None) for k in self.network.sections]
+
+    def start_ratings(self, *, settle: bool = False) -> None:
+        with np.errstate(all="ignore"):
+            for rater in self.raters():
+                rater.start(settle=settle)
+
     def liquid_practice(self, k: int) -> list[Limit]:
-        """The rules of practice for a section that depend on its loads."""
-        sections = self.sections
-        assert sections is not None
-        if not (sections.sizing and self.sizes_downcomers) or sections.internals.is_packed(k):
+        """The rules of practice for a section of trays that depend on its loads."""
+        if not (self.sections and self.sections.sizing and self.sizes_downcomers):
             return []
-        members = self.network.members(k)
-        ends = [self.fluids(j).loads for j in sorted({members[0], members[-1]})]
-        return sections.practice.liquid_limits(k, sections.tray(k), ends)
+        trays, members = self.sections.trayed[k], self.network.members(k)
+        rater = TrayRater(self.column, self.keys, k, trays)
+        ends = [rater.fluids_on(j).loads for j in sorted({members[0], members[-1]})]
+        return trays.practice.liquid_limits(k, trays.device(), ends)
 
     def scales(self) -> dict[int, float]:
         """By variable id."""
@@ -253,96 +277,9 @@ class Plant:
         pairs += [(v, 1 / max(v.value, 0.1)) for v in map(self.model.column.component, self.ratios)]
         return pairs
 
-    def fluids(self, j: int) -> TrayFluids:
-        """The phases on a tray, in terms of the model's variables."""
-        process, tray = self.process, self.column.stage(j)
-        source = self.column.stage(self.network.vapor_source(j))
-        liquid, vapor = (
-            process.flow_scale * sum(map(exp, logs)) for logs in self.column.loading(j)
-        )
-        y, t, p = fractions(source.log_y), vapor_temperature(source), source.pressure
-        compressibility = (
-            process.mixture.at(t, p).vapor(y, source.component("vapor_root")).compressibility
-        )
-        own = tray.temperature, tray.pressure, fractions(tray.log_x), list(tray.log_k.values())
-        return TrayFluids(process.mixture, self.keys, *own, liquid, t, p, y, compressibility, vapor)
-
-    def rate(
-        self, tray: Tray | None, fluids: TrayFluids
-    ) -> tuple[Rating | None, Prediction | None]:
-        """A tray's hydraulics and efficiency, as far as the case asks for them."""
-        method = self.process.efficiency.method
-        if tray is None:
-            return None, predict_without_tray(method, fluids) if method else None
-        rating = rate_tray(tray, fluids.loads, self.process.tables.limits, fluids.keep)
-        return rating, predict(method, tray, fluids.loads, rating, fluids) if method else None
-
-    def _rating_key(self, j: int) -> tuple[Any, ...]:
-        """Changes whenever a tray's rating must be written again, and is alike where they are."""
-        network, source = self.network, self.network.vapor_source(j)
-        return (
-            self.sections and self.sections.key(network.section_of[j - 1]),
-            tuple(link.key for link in network.draws(j)),
-            source - j,
-            source in network.levels,
-            self.keys,
-        )
-
-    def _write_rating(self, j: int) -> None:
-        process, tray, key = self.process, self.model.column.tray[j], self._rating_key(j)
-        if self._rated.get(j) == key or not (self.sections or process.efficiency.method):
-            return
-        if j not in self._rated:
-            tray.rating = Block()
-            tray.rating.log = Var(
-                AnyIndex, dense=False, initialize=0.0, doc="Of intermediate results"
-            )
-            tray.rating.equations, tray.rating.limit = Constraint(AnyIndex), Constraint(AnyIndex)
-        self._rated[j] = key
-        self._patterns.write(
-            tray.rating,
-            ("rating", key),
-            lambda: self._rating_rows(j),
-            lambda: self._rating_leaves(j) + self._intermediates_of(tray),
-        )
-
-    def _rating_leaves(self, j: int) -> list[Any]:
-        """What a rating reads that is not the same on every tray of its section."""
-        column = self.column
-        return column.state_of(column.block.tray[j]) + column.state_of(
-            column.stage(self.network.vapor_source(j))
-        )
-
-    def _rating_rows(self, j: int) -> Rows:
-        logs, equations = self.model.column.tray[j].rating.log, {}
-
-        def keep(name: str, result: Value) -> Value:
-            equations[f"log {name}"] = logs[name] - log(result) == 0
-            return exp(logs[name])
-
-        limits = self._rate_level(j, equations, keep)
-        self._intermediates |= dict.fromkeys(logs)
-        held = limits if self.process.sizes_trays else {}
-        return {"equations": equations, "limit": {key: x.excess <= 0 for key, x in held.items()}}
-
-    def _rate_level(self, j: int, equations: dict[str, Any], keep: Keep) -> dict[Any, Limit]:
-        """Adds to `equations`, as `keep` does, and returns the limits."""
-        process, tray, k = self.process, self.model.column.tray[j], self.network.section_of[j - 1]
-        geometry = self.sections.tray(k) if self.sections else None
-        rating, efficiency = self.rate(geometry, replace(self.fluids(j), keep=keep))
-        if rating and not process.column.gives_drop:
-            equations["pressure_drop"] = 1e-3 * (tray.pressure_drop - rating.pressure_drop) == 0
-        if efficiency:
-            equations["efficiency"] = tray.efficiency - efficiency.value == 0
-        return {limit.name: limit for limit in rating.limits} if rating else {}
-
-    def _intermediates_of(self, tray: Any) -> list[Any]:
-        return [tray.rating.log[name] for name in self._intermediates]
-
     def state_of(self, tray: Any) -> list[Any]:
-        """All of a tray's variables, in the same order for every tray."""
-        is_rated = tray.index() in self._rated
-        return self.column.state_of(tray) + (self._intermediates_of(tray) if is_rated else [])
+        """All of a level's variables, in the same order for every level."""
+        return self.column.state_of(tray) + self.ratings.variables(tray)
 
     def exchangers(self) -> list[Exchanger]:
         return outfit.exchangers(self.column)
@@ -355,17 +292,6 @@ class Plant:
         return tuple(
             e.cheapest_utility(self.process.tables.cost) for e in self.present_exchangers()
         )
-
-    def _stack_height(self, k: int, trays: Value) -> Value:
-        assert self.sections is not None
-        return (trays - (k == self.sections.count - 1)) * self.sections.variable(k, "spacing")
-
-    def _feed_space(self, k: int) -> float:
-        return self.process.column.feed_space
-
-    def packing_costs(self) -> dict[str, Value]:
-        """What is the same on every basis of cost."""
-        return {}
 
     def feed_costs(self) -> dict[str, Value]:
         """USD a year, of the feeds that have a price."""
@@ -392,22 +318,15 @@ class Plant:
     def shells(self) -> list[Shell]:
         """One for the column, or one for each section where they differ in diameter."""
         assert self.sections is not None
-        given, column, last = self.process.column, self.column, self.sections.count - 1
-        streams = {
-            *self.network.places(Role.FEED).values(),
-            *self.network.places(Role.PRODUCT).values(),
-        }
-        per_tray = given.manway_space / given.trays_per_manway
-        shells, sump = [], self.model.column.sump_height
-        for k in range(last + 1):
-            members = {
-                j for j, section in enumerate(column.network.section_of, start=1) if section == k
-            }
-            trays = column.count(members)
-            height = self._stack_height(k, trays) + per_tray * trays
-            height = height + self._feed_space(k) * len(members & streams) + 1e-9
-            height = height + given.top_space * (k == 0) + (sump if k == last else 0.0)
-            shells.append(Shell(self.sections.diameter(k), height, trays))
+        given, network, last = self.process.column, self.network, self.sections.count - 1
+        streams = {*network.places(Role.FEED).values(), *network.places(Role.PRODUCT).values()}
+        shells = []
+        for k, section in enumerate(self.sections):
+            levels = {j for j in network.levels if network.section_of[j - 1] == k}
+            trays = self.column.count(levels)
+            height = section.height(trays, len(levels & streams), given, is_lowest=k == last) + 1e-9
+            ends = given.top_space * (k == 0) + (self.model.column.sump_height if k == last else 0)
+            shells.append(Shell(section.diameter, height + ends, trays))
         if self.sections.hardware.widest is not None:
             return shells
         return [
@@ -445,12 +364,11 @@ class Plant:
     def _write_cost(self) -> None:
         process, model, basis = self.process, self.model, self.process.tables.cost
         assert self.sections is not None
-        block, lowest = model.column, self.sections.diameter(self.sections.count - 1)
+        block, lowest = model.column, self.sections[self.sections.count - 1].diameter
         block.sump_height.set_value(outfit.sump_height(self.column, lowest))
         equipment = self.equipment()
         block.height.set_value(equipment.tower.height)
-        capital = costing.totals(equipment.prices(basis))
-        capital |= self.packing_costs()
+        capital = costing.totals(equipment.prices(basis)) | self.sections.costs(basis)
         operating = equipment.operating(basis) | self.feed_costs()
         for named, items in ((model.cost.capital, capital), (model.cost.operating, operating)):
             for name in [name for name in named if name not in items]:

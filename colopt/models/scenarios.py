@@ -12,7 +12,6 @@ from colopt.models.containers import write
 from colopt.models.costing import annual_factor
 from colopt.models.plant import Plant
 from colopt.models.process import Process
-from colopt.models.twins import make_plant
 from colopt.properties.tray_fluids import Keys
 
 _SAME_IN_ALL = ("trays", "packing", "distributors")
@@ -25,7 +24,7 @@ class SharedColumn:
         self.model = model = ConcreteModel(name="colopt")
         model.scenario = Block(range(len(processes)))
         self.plants = [
-            make_plant(process, keys, block, outline=True)
+            Plant(process, keys, block, outline=True)
             for process, block in zip(processes, model.scenario.values(), strict=True)
         ]
         for plant in self.plants:
@@ -78,9 +77,9 @@ class SharedColumn:
             section = plant.model.column.section[k]
             section.usual.deactivate()
             section.limit.deactivate()
-            for name in own.names(k):
-                if not (variable := own.variable(k, name)).fixed:
-                    pairs[variable.name] = variable, lead.sections.variable(k, name)
+            for name in own[k].sizes:
+                if not (variable := own[k].variable(name)).fixed:
+                    pairs[variable.name] = variable, lead.sections[k].variable(name)
                     if name != "beds":  # theirs are fixed anew once they are whole
                         variable.bounds = (None, None)
         if list(pairs) != list(rows):

@@ -1,23 +1,15 @@
 """Carry a solved column over to another model of the same shape, or into the keys of a case."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pyomo.core import Block, Var
 
-from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
-from colopt.models.process import Process
-from colopt.properties.tray_fluids import Keys
 
 # These are relative to the feed, which each model scales in its own way.
 _LOG_FLOWS = frozenset({"log_liquid", "log_vapor", "log_flow", "log_drawn"})
-
-
-def make_plant(process: Process, keys: Keys, model: Any = None, *, outline: bool = False) -> Plant:
-    kind = PackedPlant if process.fills else Plant
-    return kind(process, keys, model, outline=outline)
 
 
 def pairs(first: Any, second: Any, kind: Any) -> Iterator[tuple[str, Any, Any]]:
@@ -49,37 +41,21 @@ def copy_state(source: Plant, target: Plant, *, scaled: bool = False) -> None:
             variable.set_value(number + shift * (name in _LOG_FLOWS), skip_validation=True)
 
 
+def _by_section(sections: list[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    names = dict.fromkeys(name for own in sections for name in own)
+    return {f"internals.{name}": [own.get(name, {}) for own in sections] for name in names}
+
+
 def built_shape(plant: Plant) -> dict[str, Any]:
     """The changes to its case that fix a column's whole numbers as they now stand."""
-    process, sections = plant.process, plant.sections
-    changes = process.plan.as_built(plant.layout)
-    if sections is None:
+    changes = plant.process.plan.as_built(plant.layout)
+    if plant.sections is None:
         return changes
-    packed = [sections.internals.is_packed(k) for k in range(sections.count)]
-    changes["internals.standard_sizes"] = None
-    if not all(packed):
-        passes: list[Any] = [{} if bed else sections.passes(k) for k, bed in enumerate(packed)]
-        changes["internals.passes"] = passes
-    if any(packed):
-        changes["internals.beds"] = [
-            round(sections.variable(k, "beds").value) if bed else {} for k, bed in enumerate(packed)
-        ]
-    return changes
-
-
-def size_names(plant: Plant, k: int) -> list[str]:
-    """The continuous sizes of a section that a case can give."""
-    assert plant.sections is not None
-    unused = {"beds"} | ({"weir_opening"} if plant.sections.internals.weir != "picket" else set())
-    return [name for name in plant.sections.names(k) if name not in unused]
+    whole = _by_section([section.whole_numbers() for section in plant.sections])
+    return changes | {"internals.standard_sizes": None} | whole
 
 
 def built_sizes(plant: Plant) -> dict[str, list[Any]]:
     """The changes to its case that fix a column's sizes as they now stand."""
-    changes: dict[str, list[Any]] = {}
-    for k in range(plant.sections.count if plant.sections else 0):
-        assert plant.sections is not None
-        for name in size_names(plant, k):
-            entries = changes.setdefault(f"internals.{name}", [{}] * plant.sections.count)
-            entries[k] = plant.sections.variable(k, name).value
-    return changes
+    sections = plant.sections or ()
+    return _by_section([{name: s.variable(name).value for name in s.chosen} for s in sections])

@@ -8,7 +8,7 @@ import numpy as np
 from colopt.case.errors import listing
 from colopt.case.internals import Internals
 from colopt.case.units import ZERO_CELSIUS
-from colopt.models.practice import LEAST_TRAY_DIAMETER, VACUUM
+from colopt.models.internals.trays.practice import LEAST_TRAY_DIAMETER, VACUUM
 from colopt.models.process import Process
 from colopt.properties.flash import bubble_point
 

@@ -8,7 +8,6 @@ from pyomo.core import value
 
 from colopt.case.errors import InfeasibleError
 from colopt.models.network.network import Role
-from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
 from colopt.models.twins import built_shape, built_sizes
 from colopt.results import trays
@@ -47,7 +46,7 @@ def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> dict[
     cold = process.column.reflux_temperature
     if cold is not None and cold > block.condenser.temperature.value + 1e-5:
         raise InfeasibleError(too_warm_reflux(plant))
-    reader = PackedReader(plant) if isinstance(plant, PackedPlant) else Reader(plant, brief=brief)
+    reader = PackedReader(plant) if plant.beds else Reader(plant, brief=brief)
     tables, names = process.tables, process.mixture.names
     with np.errstate(all="ignore"):
         parts = [reader.section(k) for k in plant.network.sections]

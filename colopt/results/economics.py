@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from pyomo.core import value
-
 from colopt.case.cost import Cost
 from colopt.correlations.cost.bases import BASES, wall_thickness
 from colopt.correlations.cost.packing import packing_price
 from colopt.models.costing import Equipment, annual_factor, totals
 from colopt.models.exchangers import LEAST_THERMOSIPHON_PRESSURE
+from colopt.models.internals.packing.section import unpriced
 from colopt.models.outfit import in_numbers
-from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
 
 #: The keys of `[cost]` that some bases have no use for.
@@ -55,13 +53,7 @@ def _unserved(equipment: Equipment, basis: Cost) -> list[str]:
     ]
 
 
-def _unpriced(plant: Plant) -> list[str]:
-    if not isinstance(plant, PackedPlant):
-        return []
-    return [plant.process.fills[k].name for k, price in plant.prices.items() if price is None]
-
-
-def _stand_in_warnings(plant: PackedPlant) -> list[str]:
+def _stand_in_warnings(plant: Plant) -> list[str]:
     basis = plant.process.tables.cost
     stand_ins = {f.name: packing_price(f, basis)[1] for f in plant.process.fills.values()}
     return [
@@ -103,7 +95,7 @@ def _choice_warnings(equipment: Equipment, basis: Cost) -> list[str]:
 
 
 def _cost(plant: Plant, equipment: Equipment, basis: Cost) -> dict[str, Any]:
-    packing = {name: value(amount) for name, amount in plant.packing_costs().items()}
+    packing = in_numbers(plant.sections.costs(basis)) if plant.sections else {}
     by_basis = {
         name: totals(equipment.prices(basis.model_copy(update={"basis": name}))) | packing
         for name in BASES
@@ -132,10 +124,8 @@ def cost_of(plant: Plant) -> tuple[dict[str, Any] | None, list[str]]:
     There is no cost if an exchanger has no utility or a packing no price: it would be made up.
     """
     basis, equipment = plant.process.tables.cost, in_numbers(plant.equipment())
-    if unpriced := _unpriced(plant):
-        return None, [
-            f"{unpriced[0]} has no price, so there is no cost. Give one under [packings.NAME]."
-        ]
+    if name := unpriced(plant.process.fills, basis):
+        return None, [f"{name} has no price, so there is no cost. Give one under [packings.NAME]."]
     if unserved := _unserved(equipment, basis):
         return None, [
             f"No utility can serve the {' or the '.join(unserved)}, so there is no cost. "
@@ -147,5 +137,5 @@ def cost_of(plant: Plant) -> tuple[dict[str, Any] | None, list[str]]:
         for feed in plant.process.feeds
         if plant.process.designing and feed.flow.value is None and feed.given.price is None
     ]
-    warnings += _stand_in_warnings(plant) if isinstance(plant, PackedPlant) else []
+    warnings += _stand_in_warnings(plant)
     return _cost(plant, equipment, basis), warnings

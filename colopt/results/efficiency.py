@@ -14,8 +14,9 @@ from colopt.correlations.trays.prediction import (
     best_estimate,
     stripping_factor,
 )
+from colopt.models.containers import values_of
+from colopt.models.internals.trays.rater import TrayRater
 from colopt.models.plant import Plant
-from colopt.models.readout import section_fluids, values_of
 from colopt.properties.tray_fluids import TrayFluids
 from colopt.results.beds import RatedBed
 from colopt.results.notes import spans
@@ -42,10 +43,14 @@ def _best(rated: RatedSection | None, fluids: TrayFluids) -> np.ndarray | None:
 def section_efficiencies(plant: Plant, sections: list[Rated]) -> list[SectionEfficiency]:
     """Of the sections with trays, if a method predicts their efficiency."""
     found = []
-    for k, fluids in enumerate(section_fluids(plant) if plant.process.efficiency.method else ()):
+    for k, fluids in enumerate(
+        [rater.fluids() for rater in plant.raters()] if plant.process.efficiency.method else ()
+    ):
         rated = sections[k] if sections else None
         if not isinstance(rated, RatedBed):
-            predicted = plant.rate(rated.tray if rated else None, fluids)[1]
+            predicted = TrayRater(plant.column, plant.keys, k, None).rate(
+                rated.tray if rated else None, fluids
+            )[1]
             assert predicted is not None
             best, stripping = _best(rated, fluids), stripping_factor(fluids)
             found.append(SectionEfficiency(predicted, best, stripping))

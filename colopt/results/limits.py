@@ -8,9 +8,9 @@ from pyomo.core import value
 
 from colopt.case.specs import SHARES
 from colopt.correlations.trays.hydraulics import Limit
+from colopt.models.internals.trays.section import GEOMETRY
 from colopt.models.network.section_plan import HEIGHT_RANGE
 from colopt.models.plant import Plant
-from colopt.models.sections import GEOMETRY
 from colopt.models.tags import RowKind, rows_by_name
 from colopt.results.audit import reported, spec_miss
 from colopt.results.trays import Rated, dual_of, limit_row, limit_rows
@@ -72,8 +72,8 @@ def _range_rows(plant: Plant, duals: dict[int, float]) -> list[dict[str, Any]]:
     variables += [(name, "column", block.component(name), "") for name in plant.ratios]
     for k in range(plant.sections.count if plant.sections else 0):
         assert plant.sections is not None
-        for name in plant.sections.names(k):
-            variable = plant.sections.variable(k, name)
+        for name in plant.sections[k].sizes:
+            variable = plant.sections[k].variable(name)
             if all(variable is not other for _, _, other, _ in variables):
                 variables.append(
                     (
@@ -109,9 +109,9 @@ def _usual_rows(plant: Plant, duals: dict[int, float] | None) -> list[dict[str, 
     rows = []
     for k in range(plant.sections.count):
         usual = plant.model.column.section[k].usual
-        if plant.sections.internals.is_packed(k) or not plant.answers_for_sizes:
+        if k in plant.sections.packed or not plant.answers_for_sizes:
             continue
-        limits = plant.sections.practice.limits(k, plant.sections.present_tray(k)) + [
+        limits = plant.sections.practice.limits(k, plant.sections[k].present()) + [
             limit._replace(value=value(limit.value), bound=value(limit.bound))
             for limit in plant.liquid_practice(k)
         ]
@@ -183,8 +183,8 @@ def practice_warnings(plant: Plant, data: dict[str, Any]) -> list[str]:
     elif trayed := [row for row in data["sections"] if row["type"] != "packed"]:
         assumed = [
             name
-            for name in GEOMETRY[:-1]
-            if plant.sections.internals.for_section(name, data["sections"].index(trayed[0])).value
+            for name in list(GEOMETRY)[:-1]
+            if plant.sections.given.for_section(name, data["sections"].index(trayed[0])).value
             is None
         ]
         values = ", ".join(f"{name} = {trayed[0][name]:g}" for name in assumed)

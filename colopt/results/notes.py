@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from colopt.case.specs import SHARES
-from colopt.models.packed_plant import PackedPlant
+from colopt.models.containers import values_of
 from colopt.models.plant import Plant
-from colopt.models.readout import values_of
 from colopt.properties.aqueous import solubility_notes
 from colopt.properties.components import vapor_pressure
 from colopt.properties.mixture import Mixture
@@ -86,7 +85,7 @@ def property_warnings(plant: Plant) -> list[str]:
         numbers = np.flatnonzero(splits(mixture, t, p, x)) + plant.network.stages[0]
         inside = [j for j in numbers.tolist() if 1 <= j <= plant.layout.trays]
         places = ["in the condenser"] * (0 in numbers)
-        if isinstance(plant, PackedPlant):
+        if plant.beds:
             places += [
                 f"in section {k}" for k in sorted({plant.network.section_of[j - 1] for j in inside})
             ]

@@ -8,18 +8,17 @@ from colopt.case.catalogue import catalogue
 from colopt.correlations.packing.bed import BedLoads
 from colopt.correlations.packing.height import core_outlet
 from colopt.correlations.trays.hydraulics import Validity
+from colopt.models.containers import values_of
+from colopt.models.internals.packing.rater import BedRater
 from colopt.models.network.network import INTERNALS, Role, StageKind
-from colopt.models.packed_plant import PackedPlant
-from colopt.models.readout import face_label, face_loads, fluids_of, values_of
+from colopt.models.plant import Plant
 from colopt.properties.bed_fluids import BedFluids
 from colopt.results import beds, trays
 from colopt.results.reader import Reader
 
 
 class PackedReader(Reader):
-    plant: PackedPlant
-
-    def __init__(self, plant: PackedPlant) -> None:
+    def __init__(self, plant: Plant) -> None:
         super().__init__(plant)
         self._checks: list[tuple[Validity, list[str]]] = []
         self._rated: dict[int, beds.RatedBed] = {}
@@ -38,8 +37,8 @@ class PackedReader(Reader):
         if k not in plant.process.fills:
             return super().section(k)
         bed, fluids, numbers = (
-            plant.sections.present_bed(k),
-            fluids_of(plant, k),
+            plant.beds[k].present(),
+            plant.raters()[k].fluids(),
             column.network.members(k),
         )
         assert isinstance(fluids, BedFluids)
@@ -90,10 +89,11 @@ class PackedReader(Reader):
 
     def _with_faces(self, k: int, inside: beds.RatedBed) -> tuple[beds.RatedBed, dict[str, Any]]:
         """The rating of the slices and then of the faces, and the faces' own rows."""
-        faces, count = face_loads(self.plant, k), len(inside.labels)
+        rater = BedRater(self.plant.column, self.plant.keys, k, self.plant.beds[k])
+        faces, count = rater.face_loads(), len(inside.labels)
         given = trays.rows_of(trays.load_columns(inside.loads), count)
         given += [trays.rows_of(trays.load_columns(loads), 1)[0] for loads in faces.values()]
-        labels = [*inside.labels, *(face_label(face, k) for face in faces)]
+        labels = [*inside.labels, *rater.other_loads()]
         limits = self.process.tables.limits
         rated = beds.rate_packing(inside.bed, BedLoads.from_rows(given), limits, labels)
         hydraulics = trays.rows_of(beds.hydraulics_columns(rated, None), len(labels))
@@ -116,7 +116,7 @@ class PackedReader(Reader):
             }
             for n, j in enumerate(between)
         ]
-        heights = [self.plant.sections.present_bed(k).height for k in self.plant.process.fills]
+        heights = [self.plant.beds[k].present().height for k in self.plant.process.fills]
         return {"trays": len(network.trays), "packed_height": sum(heights), "junctions": junctions}
 
     def _bypass_warnings(self, data: dict[str, Any]) -> list[str]:

@@ -10,7 +10,6 @@ from colopt.case.errors import InputError
 from colopt.models.containers import entries
 from colopt.models.network.network import Role
 from colopt.models.plant import Plant
-from colopt.models.readout import fluids_of
 from colopt.properties.tray_fluids import TrayFluids
 from colopt.results import trays
 
@@ -121,11 +120,14 @@ class Reader:
     def section(self, k: int) -> tuple[Any, dict[str, Any] | None, list[dict[str, Any]]]:
         """Its rating and its row, if it has internals, and its rows of the profile."""
         plant, internals, limits = self.plant, self.process.internals, self.process.tables.limits
-        numbers, fluids = plant.network.members(k), fluids_of(plant, k) if self._has_loads else None
+        numbers, fluids = (
+            plant.network.members(k),
+            plant.raters()[k].fluids() if self._has_loads else None,
+        )
         rated, row, nothing = None, None, [None] * len(numbers)
         if fluids and plant.sections and internals:
             labels = plant.network.labels(k)
-            rated = trays.rate_section(plant.sections.present_tray(k), fluids.loads, limits, labels)
+            rated = trays.rate_section(plant.sections[k].present(), fluids.loads, limits, labels)
             row = trays.section_row(rated, internals, limits)
         hydraulics = trays.hydraulics_rows(rated) if rated else nothing
         load_rows = self.load_rows(fluids) if fluids else nothing

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from colopt.case.internals import Internals, Limits
+from colopt.correlations.trays.decks import make_tray
 from colopt.correlations.trays.geometry import APRON_SEAL, Loads, Tray, segment_angle
 from colopt.correlations.trays.hydraulics import (
     LEAST_CREST,
@@ -19,7 +20,6 @@ from colopt.correlations.trays.hydraulics import (
     hole_pitch_ratio,
     rate_tray,
 )
-from colopt.models.sections import make_tray
 from colopt.results.beds import RatedBed
 
 ACTIVE = 1e-4

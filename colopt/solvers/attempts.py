@@ -101,6 +101,18 @@ STARTS = {
 }
 
 
+#: Below this error, a full step without regularisation is one of Newton's last.
+_CLOSING = 3e-3
+#: An error in the equations from which IPOPT seldom returns, if it is also stuck or very dear.
+_FAR_OFF = 10.0
+#: It is stuck at this share of a step, and very dear at this many times the first objective.
+_STUCK_STEP, _VERY_DEAR = 0.1, 20.0
+#: From this regularisation on, each step takes MUMPS a second or more, and gains nothing.
+_LOST_REGULARISATION, _LOST_DUAL_ERROR = 1e5, 1e7
+#: Iterations before a solve is judged. One with nothing to fall back on has twice as many.
+_PATIENCE = 25
+
+
 class Referee:
     """Stops a solve that cannot beat its rival, or that has gone astray and can be spared."""
 
@@ -120,7 +132,7 @@ class Referee:
         if (rival := self._aim.rival) is None:
             return False
         closing = step.primal_share > 0.99 and step.regularisation == 0
-        closing = closing and max(step.primal_error, step.dual_error) < 3e-3
+        closing = closing and max(step.primal_error, step.dual_error) < _CLOSING
         # Each of some tens of binding limits holds the objective up by the barrier.
         reach = 100 * step.barrier + 0.1 * (step.primal_error + step.dual_error)
         scale = self._program.objective_scale
@@ -130,9 +142,12 @@ class Referee:
 
     def _is_astray(self, step: Step) -> bool:
         """True if it is lost, or far from the equations and stuck or at many times the cost."""
-        stuck = self._start.warm and step.primal_share < 0.1
-        dear = self._aim.optional and self._steps > 25 and step.objective > 20
-        # From here each step takes MUMPS a second or more, and gains nothing.
-        far = step.dual_error > 1e7 if self._aim.hasty else step.primal_error > 1
-        lost = self._steps > (25 if self._aim.hasty else 50) and far and step.regularisation > 1e5
-        return lost or (step.primal_error > 10 and (stuck or dear))
+        aim, is_late = self._aim, self._steps > _PATIENCE
+        is_stuck = self._start.warm and step.primal_share < _STUCK_STEP
+        is_dear = aim.optional and is_late and step.objective > _VERY_DEAR
+        if aim.hasty:
+            is_far = is_late and step.dual_error > _LOST_DUAL_ERROR
+        else:
+            is_far = self._steps > 2 * _PATIENCE and step.primal_error > 1
+        is_lost = is_far and step.regularisation > _LOST_REGULARISATION
+        return is_lost or (step.primal_error > _FAR_OFF and (is_stuck or is_dear))

@@ -11,8 +11,7 @@ from pyomo.core import Block, Constraint, Var
 from colopt.case.errors import SolverError
 from colopt.correlations.smooth import log
 from colopt.models.batch import STORE, TOTALS, Equipment, Instant, dae_model
-from colopt.models.containers import write
-from colopt.models.sections import assign
+from colopt.models.containers import assign, write
 from colopt.properties import flash
 from colopt.properties.mixture import stack
 from colopt.solvers.nlp.compiled import Compiler, row_groups

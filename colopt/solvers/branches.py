@@ -11,7 +11,7 @@ import numpy as np
 from pyomo.core import value
 
 from colopt.case.specs import SHARES, Spec
-from colopt.models.readout import values_of
+from colopt.models.containers import values_of
 from colopt.solvers.optimise import Trial
 from colopt.solvers.workbench import Workbench
 

@@ -9,22 +9,26 @@ import numpy as np
 from pyomo.core import value
 
 from colopt.case.errors import SolverError
-from colopt.models.containers import entries
+from colopt.models.containers import assign, entries, values_of
 from colopt.models.layout import Layout
 from colopt.models.plant import Plant
-from colopt.models.readout import section_fluids, start_ratings, values_of
-from colopt.models.sections import assign
 from colopt.solvers import start
 from colopt.solvers.estimate import Estimate, keys_of
 from colopt.solvers.nlp.compiled import Compiler, rows_of
 from colopt.solvers.nlp.newton import Equations
 from colopt.solvers.nlp.program import Program
 from colopt.solvers.nlp.sparse import Factoriser
+from colopt.solvers.packed_start import BedStart
 from colopt.solvers.settling import inertia, off_the_cut, reach_specs, settle, with_distillate
 
-# A sweep costs several of Newton's steps, so the sweeps only bring it within their reach.
-_SWEEPS, SWEEP_TOLERANCE = 15, 0.1
+_SWEEPS = 15
 FEED_TOLERANCE = 1e-9
+
+
+def _variables(stages: list[Any], names: Iterable[str]) -> list[Any]:
+    """Those of these names that the stages have."""
+    found = (stage.component(name) for stage in stages for name in names)
+    return [v for own in found if own is not None for v in entries(own).values()]
 
 
 class Converger:
@@ -37,6 +41,7 @@ class Converger:
     def __init__(self, plant: Plant, compiler: Compiler) -> None:
         self.plant, self.compiler = plant, compiler
         self._factoriser: Factoriser | None = None
+        self._beds = BedStart(plant)
 
     def _mesh_groups(self) -> list[list[Any]]:
         column = self.plant.column
@@ -72,30 +77,24 @@ class Converger:
 
     def _rated_variables(self) -> list[Any]:
         """What the ratings define, and what is held until they come in."""
-        return [
-            v for tray in self.plant.column.trays for v in (tray.efficiency, tray.pressure_drop)
-        ]
-
-    def _fraction_logs(self, stage: Any) -> list[Any]:
-        return [stage.log_x, stage.log_y]
+        names = "efficiency", "pressure_drop", "log_units"
+        return _variables(self.plant.column.trays, names)
 
     def equations(self, groups: list[list[Any]], held: Iterable[Any]) -> Equations:
         program = Program(self.compiler.system(groups), self.plant.scales(), held=held)
-        logs = [own for stage in self.plant.column.stages for own in self._fraction_logs(stage)]
-        fractions = {id(variable) for own in logs for variable in entries(own).values()}
-        equations = Equations(program, fractions, like=self._factoriser)
+        fractions = _variables(self.plant.column.stages, ("log_x", "log_y", "interface_log_x"))
+        equations = Equations(program, set(map(id, fractions)), like=self._factoriser)
         if equations.is_square:
             self._factoriser = equations.factoriser
         return equations
 
-    def _load_start(self, layout: Layout, guess: Estimate, sweeps: int) -> None:
-        plant = self.plant
-        cascade = start.cascade_of(plant.process, layout, guess)
-        profile = start.first_profile(plant.process, cascade, guess, sweeps, SWEEP_TOLERANCE)
-        start.load_profile(plant.column, cascade, profile, guess)
-
     def _solve_mesh(self, layout: Layout, guess: Estimate, sweeps: int) -> bool:
-        self._load_start(layout, guess, sweeps)
+        process = self.plant.process
+        if process.fills:
+            return any(self._resolve_mesh() for _ in self._beds.starts(layout, guess, sweeps))
+        cascade = start.cascade_of(process, layout, guess)
+        profile = start.first_profile(process, cascade, guess, sweeps)
+        start.load_profile(self.plant.column, cascade, profile, guess)
         return self._resolve_mesh()
 
     def _resolve_mesh(self) -> bool:
@@ -111,6 +110,11 @@ class Converger:
 
     def cold_start(self, layout: Layout, guess: Estimate) -> None:
         """Solve the column at the estimated flows, with trial trays."""
+        self._start_on(layout, guess)
+        if finer := self._beds.finer(layout):
+            self._start_on(finer, guess)
+
+    def _start_on(self, layout: Layout, guess: Estimate) -> None:
         plant = self.plant
         plant.arrange(layout, rated=False)
         guess = off_the_cut(plant, guess)
@@ -130,27 +134,20 @@ class Converger:
             )
         self.fit_trays()
 
-    def _fit_heights(self) -> None:
-        """Only packing has any."""
-
     def fit_trays(self) -> None:
-        """Size trial trays for the present loads, and solve with their efficiency and pressure
-        drop.
-        """
+        """Size trial internals for the loads, and solve with their efficiency and drop."""
         plant, process = self.plant, self.plant.process
-        hardware, limits, method = plant.hardware, process.tables.limits, process.efficiency.method
+        hardware, method = plant.hardware, process.efficiency.method
         if not (plant.sections or method):
             return
-        fluids = section_fluids(plant)
+        fluids = [rater.fluids() for rater in plant.raters()]
         if plant.sections and process.sizes_trays:
-            hardware = start.trial_trays(
-                plant.sections, [f.loads for f in fluids], limits, hardware
-            )
+            hardware = start.trial_trays(plant.sections, [f.loads for f in fluids], hardware)
         if plant.sections:
             hardware = replace(hardware, utilities=plant.cheapest_utilities())
-        self._fit_heights()
+        self._beds.fit_heights()
         plant.arrange(plant.layout, hardware)
-        start_ratings(plant)
+        plant.start_ratings()
         equations = self.equations(
             self._mesh_groups() + self._rating_groups(), [*self._hardware(), *self._operation()]
         )
@@ -239,5 +236,22 @@ class Converger:
             keys_of(top, bottom, values_of(plant.column.trays, "log_k").mean(axis=1)),
         )
         plant.arrange(plant.layout)
-        start_ratings(plant)
+        plant.start_ratings()
         return plant.keys != previous
+
+    def refit(self) -> None:
+        """Solve a new grid at the sizes that it took over. IPOPT would be far slower."""
+        process, block, keys = self.plant.process, self.plant.model.column, self.plant.keys
+        held = self._operation()
+        if process.has_both_ends and keys.heavy is not None and not process.total_reflux:
+            # A sharp split is ill conditioned at fixed flows, so hold its impurities instead.
+            light, heavy = (process.mixture.names[i] for i in (keys.light, keys.heavy))
+            held[-2:] = block.condenser.log_x[heavy], block.reboiler.log_x[light]
+        equations = self.equations(
+            self._mesh_groups() + self._rating_groups(), [*self._hardware(), *held]
+        )
+        if equations.is_square:
+            attempt = equations.follow(equations.program.start, most_steps=6)
+            if attempt.converged:
+                equations.program.load(attempt.x)
+                self.read_ratios()

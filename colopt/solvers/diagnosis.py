@@ -9,10 +9,8 @@ from pyomo.core import value
 
 from colopt.case.errors import ColoptError, InfeasibleError, SolverError
 from colopt.case.specs import SHARES, Spec
-from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
 from colopt.models.process import Process
-from colopt.models.readout import face_label, face_loads, section_fluids
 from colopt.models.tags import ConstraintTag, RowKind
 from colopt.properties.flash import normalise
 from colopt.properties.mixture import stack
@@ -73,7 +71,7 @@ def azeotrope_reached(plant: Plant, specs: list[Spec]) -> tuple[str, list[str]] 
 
 def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
     process, trays = plant.process, plant.layout.trays
-    if packed := isinstance(plant, PackedPlant):
+    if packed := bool(plant.beds):
         internals, too_few = "packing", f"There is too little packing ({plant.extent()})"
     else:
         internals, too_few = "trays", f"There are too few trays ({trays})"
@@ -185,13 +183,13 @@ def _limit(plant: Plant, tag: ConstraintTag) -> str:
     assert plant.sections is not None
     name, whole = tag.name, plant.column_limits().get(tag)
     found = [(tag.place, whole._replace(value=value(whole.value)))] if whole else []
-    for k, fluids in enumerate(section_fluids(plant)):
-        found += [(f"section {k}", x) for x in plant.sections.geometry_limits(k) if x.name == name]
-        places = [(plant.network.labels(k), fluids.loads)]
-        places += [([face_label(face, k)], loads) for face, loads in face_loads(plant, k).items()]
-        for labels, loads in places:
+    for section, rater in zip(plant.sections, plant.raters(), strict=True):
+        own = section.geometry_limits(section.present())
+        found += [(f"section {section.k}", limit) for limit in own if limit.name == name]
+        places = [(plant.network.labels(section.k), rater.fluids().loads)]
+        for labels, loads in places + [([at], x) for at, x in rater.other_loads().items()]:
             with np.errstate(all="ignore"):
-                rating = plant.sections.rate(k, loads, plant.process.tables.limits)
+                rating = section.rate(loads)
             for worst, limit in (x.at_worst() for x in rating.limits if x.name == name):
                 found.append((labels[worst], limit))
     if not found:

@@ -12,7 +12,6 @@ import numpy as np
 from pyomo.core import Block, Constraint, Expression, Objective, Param, Var, value
 
 from colopt.case.errors import InfeasibleError, InputError
-from colopt.models.packed_plant import PackedPlant
 from colopt.models.plant import Plant
 from colopt.solvers.nlp.compiled import System, active_blocks
 from colopt.solvers.nlp.tape import record
@@ -165,7 +164,7 @@ class Baseline:
     def _check_variable(self, old: _State) -> None:
         plant, variable = self._plant, old.member
         block, tray = plant.model.column, tray_of(plant, variable)
-        if tray is not None and isinstance(plant, PackedPlant):
+        if tray is not None and plant.beds:
             raise InputError(
                 f"{old.name}: with packing, this is a level of a grid that changes. {_IN_THE_CASE}"
             )

@@ -1,5 +1,6 @@
-"""The discrete choices worth trying next: passes, a second diameter, another utility."""
+"""The moves of a search: to a neighbouring layout, or to other passes, diameters or utilities."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -7,14 +8,20 @@ import numpy as np
 
 from colopt.case.internals import Internals
 from colopt.correlations.trays.hydraulics import Rating
-from colopt.models.layout import Hardware
+from colopt.models.internals.sections import Sections
+from colopt.models.internals.trays.practice import LEAST_FLOW_PATH, MOST_FLOW_PATH
+from colopt.models.internals.trays.section import GEOMETRY, Trays
+from colopt.models.layout import Hardware, Layout
 from colopt.models.plant import Plant
-from colopt.models.practice import LEAST_FLOW_PATH, MOST_FLOW_PATH
-from colopt.models.sections import Sections
 from colopt.solvers.optimise import Trial
+from colopt.solvers.workbench import Snapshot, Workbench
 
 #: K by which pressure drop and purity can shift an exchanger's temperature.
 REACH = 8.0
+#: A tray's capacity goes about as this power of its spacing.
+_SPACING_POWER = 0.6
+#: A second diameter seldom pays unless one section needs less than this share of another's area.
+_WORTH_A_SWAGE = 0.65
 _PATH_SHARE = 0.65  # of the diameter, between usual downcomers
 # These three are logarithms of a value over its limit. Half the passes have 0.63 times the weir,
 # and a larger downcomer can win some of that back.
@@ -40,11 +47,11 @@ def starting_hardware(internals: Internals) -> Hardware:
     return Hardware(widest=int(np.argmax(tops)))
 
 
-def _other_passes(sections: Sections, k: int, rating: Rating, trial: Trial) -> Iterator[int]:
+def _other_passes(trays: Trays, rating: Rating, trial: Trial) -> Iterator[int]:
     """The next number of passes up and down, where either could be better."""
-    tray, choices = sections.present_tray(k), sections.practice.pass_choices(k)
+    tray, choices = trays.present(), trays.practice.pass_choices(trays.k)
     excess = {limit.name: float(np.max(limit.excess)) for limit in rating.limits}
-    longest = sections.internals.flow_path.high or MOST_FLOW_PATH
+    longest = trays.given.flow_path.high or MOST_FLOW_PATH
     if more := [n for n in choices if n > tray.passes]:
         crowded = excess["weir_load"] > _NEARLY_BINDS or any(
             excess.get(name, -1) > 1e-6 for name in _LIQUID_LIMITS
@@ -63,44 +70,68 @@ def _other_passes(sections: Sections, k: int, rating: Rating, trial: Trial) -> I
             yield fewer[-1]
 
 
-def tray_alternatives(
+def _pass_moves(
     sections: Sections, hardware: Hardware, ratings: list[Rating], trial: Trial
 ) -> Iterator[Hardware]:
-    """Other passes, and another choice of one diameter or several."""
-    if hardware.released and not trial.broken:
-        return  # these trays leave practice least, and no others may leave it further for money
-    passes = tuple(map(sections.passes, range(sections.count)))
-    hardware = replace(hardware, passes=passes)
-    for k, rating in enumerate(ratings):
-        if not sections.internals.is_packed(k):
-            for count in _other_passes(sections, k, rating, trial):
-                suited = sections.practice.suited(_with(passes, k, count), k)
-                yield replace(hardware, passes=suited)
-    internals = sections.internals
-    if (
-        sections.count == 1
-        or internals.swage is False
-        or len(set(internals.diameter)) > 1
-        or internals.diameter[0].value
-    ):
+    for k, trays in sections.trayed.items():
+        for count in _other_passes(trays, ratings[k], trial):
+            yield replace(
+                hardware, passes=trays.practice.suited(_with(hardware.passes, k, count), k)
+            )
+
+
+def _diameter_moves(
+    sections: Sections, hardware: Hardware, ratings: list[Rating], trial: Trial
+) -> Iterator[Hardware]:
+    """Between one diameter and several, and to another widest section."""
+    given = sections.given
+    is_settled = given.swage is False or len(set(given.diameter)) > 1 or given.diameter[0].value
+    if sections.count == 1 or is_settled:
         return
     # The area that each section would need if all had the same spacing.
-    load = [
-        np.max(rating.flooding)
-        * sections.diameter(k).value ** 2
-        * sections.variable(k, "spacing").value ** 0.6
-        for k, rating in enumerate(ratings)
+    areas = [
+        np.max(x.flooding) * s.diameter.value**2 for x, s in zip(ratings, sections, strict=True)
     ]
-    widest = int(np.argmax(load))
+    for k, trays in sections.trayed.items():
+        areas[k] *= (trays.block.spacing.value / GEOMETRY["spacing"].trial) ** _SPACING_POWER
+    widest = int(np.argmax(areas))
     if hardware.widest not in (None, widest):
         yield replace(hardware, widest=widest)
-    if hardware.widest is None and (min(load) < 0.65 * max(load) or trial.broken):
+    if hardware.widest is None and (min(areas) < _WORTH_A_SWAGE * max(areas) or trial.broken):
         yield replace(hardware, widest=widest)
-    elif hardware.widest is not None and not internals.swage:
+    elif hardware.widest is not None and not given.swage:
         yield replace(hardware, widest=None)
 
 
-def utility_alternatives(plant: Plant) -> Iterator[Hardware]:
+_INTERNALS_MOVES = (_pass_moves, _diameter_moves)
+
+
+def internals_moves(
+    sections: Sections, hardware: Hardware, ratings: list[Rating], trial: Trial
+) -> list[Hardware]:
+    if hardware.released and not trial.broken:
+        return []  # these trays leave practice least, and no others may leave it further for money
+    hardware = replace(hardware, passes=sections.passes)
+    return [
+        move for moves in _INTERNALS_MOVES for move in moves(sections, hardware, ratings, trial)
+    ]
+
+
+def hardware_moves(bench: Workbench, best: Snapshot) -> list[Hardware]:
+    """All that are worth trying from `best`, which is left in the model."""
+    bench.move(best)
+    found: list[Hardware] = []
+    for plant in bench.twins:
+        assert plant.sections is not None
+        with np.errstate(all="ignore"):
+            rated = zip(plant.sections, plant.raters(), strict=True)
+            ratings = [section.rate(rater.fluids().loads) for section, rater in rated]
+        found += _utility_moves(plant) if plant.process.designing else ()
+        found += internals_moves(plant.sections, best.hardware, ratings, best.trial)
+    return found
+
+
+def _utility_moves(plant: Plant) -> Iterator[Hardware]:
     """The cheapest utility at the present temperatures, and those that a shift could reach."""
     basis, hardware = plant.process.tables.cost, plant.hardware
     pressure_is_free = plant.process.column.pressure.value is None
@@ -120,3 +151,17 @@ def utility_alternatives(plant: Plant) -> Iterator[Hardware]:
         for choice in dict.fromkeys(choices):
             if choice != present:
                 yield replace(hardware, utilities=_with(hardware.utilities, k, choice))
+
+
+def neighbours(layout: Layout) -> Iterator[Layout]:
+    """One tray more or fewer in one gap or in two, and each attachment one tray up or down."""
+    count = len(layout.gaps)
+    steps = [np.eye(count, dtype=int)[k] * sign for k in range(count) for sign in (1, -1)]
+    for step in [*steps, *(a + b for a, b in itertools.combinations(steps, 2))]:
+        gaps = layout.gaps + step
+        if step.any() and gaps.min() >= 0:
+            yield layout.with_gaps(gaps.tolist())
+    for k, sign in itertools.product(range(len(layout.places)), (1, -1)):
+        yield Layout(
+            layout.trays, (*layout.places[:k], layout.places[k] + sign, *layout.places[k + 1 :])
+        )

@@ -14,7 +14,7 @@ from colopt.models.plant import RATIO_RANGE, Plant
 from colopt.models.process import Process
 from colopt.solvers import diagnosis, screening
 from colopt.solvers.estimate import estimate
-from colopt.solvers.start import first_layout
+from colopt.solvers.first_layout import first_layout
 from colopt.solvers.stretching import Stretching
 from colopt.solvers.workbench import Workbench
 
@@ -92,7 +92,7 @@ def minimum_reflux(process: Process) -> float:
     bench.converger.cold_start(first_layout(tall, guess), guess)
     plant.impose_specs()
     bench.objective = plant.model.objective = Objective(expr=plant.model.column.reflux_ratio)
-    trial = Stretching(bench, guess, lambda line: None).relax(optional=False).trial
+    trial = Stretching(bench, guess).relax(optional=False).trial
     if not trial.converged:
         raise SolverError(f"{_FIELD}: the minimum was not found. Give a number.")
     if not trial.feasible:

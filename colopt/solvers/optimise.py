@@ -26,6 +26,8 @@ _WIDE_MISS = 0.05
 # IPOPT would let the equations be broken by 1e4 in all for a lower cost, and never find its way
 # back.
 _MOST_VIOLATION = 3.0
+#: A `row_violation` for a model in which one step upsets many equations at once.
+LOOSE_ROWS = 0.02
 _ASTRAY = "It was stopped after {} iterations, far from closing the balances and not nearing them."
 
 

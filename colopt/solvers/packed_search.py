@@ -9,12 +9,11 @@ from pyomo.core import value
 
 from colopt.case.beds import MOST_ELEMENTS
 from colopt.case.errors import SolverError
-from colopt.models.packed_plant import PackedPlant
+from colopt.correlations.packing.height import htu_per_hetp
+from colopt.models.plant import Plant
 from colopt.solvers.attempts import Distance
-from colopt.solvers.converge import FEED_TOLERANCE
 from colopt.solvers.optimise import Trial
 from colopt.solvers.regrid import regrid
-from colopt.solvers.search import Search
 from colopt.solvers.workbench import Snapshot, Workbench
 
 GRID_TOLERANCE = 0.005
@@ -48,14 +47,10 @@ class GridCheck:
         return [f"The finest grid allowed still moved the result by {self.change:.1%}."]
 
 
-def _heights(plant: PackedPlant) -> np.ndarray:
-    return np.array([plant.sections.present_bed(k).height for k in plant.process.fills])
-
-
-def _outcome(plant: PackedPlant) -> tuple[np.ndarray, np.ndarray]:
+def _outcome(plant: Plant) -> tuple[np.ndarray, np.ndarray]:
     """What the user reads off a solved column, and the size against which each may move."""
     block = plant.model.column
-    heights = _heights(plant)
+    heights = plant.heights()
     flows = [
         *(
             math.log(abs(duty.value))
@@ -81,13 +76,17 @@ def _outcome(plant: PackedPlant) -> tuple[np.ndarray, np.ndarray]:
     return np.r_[heights, flows, splits], np.concatenate(sizes)
 
 
-def _needed_slices(plant: PackedPlant) -> dict[int, int]:
+def _needed_slices(plant: Plant) -> dict[int, int]:
     """On the quick routes a slice is at most one ideal stage; for HETP, as nearly one as can be."""
     needed = plant.process.plan.grid(plant.layout)
     for k, fill in plant.process.fills.items():
         most = max(plant.model.column.tray[j].efficiency.value for j in plant.network.members(k))
         if fill.route == "hetp":
-            stages = max(plant.slice_stages(k))
+            logs = [level.rating.log for level in plant.column.members(k)]
+            stages = max(
+                math.exp(own["units"].value) * htu_per_hetp(math.exp(own["stripping"].value))
+                for own in logs
+            )
             needed[k] = math.ceil(needed[k] * stages - 1e-6)
         elif fill.route == "htu":
             needed[k] = max(needed[k], math.ceil(needed[k] * most / _MOST_HTU_EFFICIENCY - 0.5))
@@ -97,7 +96,6 @@ def _needed_slices(plant: PackedPlant) -> dict[int, int]:
 def refine(bench: Workbench, solve: Callable[[], float], violation: float = 0.0) -> GridCheck:
     """`solve` solves the model as it stands, and returns by how much that breaks its limits."""
     plant = bench.plant
-    assert isinstance(plant, PackedPlant)
     process, check, seen, reach = plant.process, GridCheck(), [], 0.5
     doublings = 0
     while not (process.section_plan.given.elements or (violation and plant.is_at_tallest())):
@@ -137,13 +135,12 @@ def _loses_under(found: Snapshot, other: Snapshot, share: float) -> bool:
     return found.trial.feasible and loss <= share * abs(other.trial.objective)
 
 
-class PackedSearch(Search):
-    plant: PackedPlant
-    check = GridCheck()
+class BedSearch:
+    """Beds are counted on the first grid, where that is cheap, and again only if need be."""
 
-    def _describe(self, found: Snapshot) -> str:
-        slices = sum(self.process.plan.grid(found.layout).values())
-        return f"{self.plant.extent()}, in {slices} slices"
+    def __init__(self, bench: Workbench) -> None:
+        self.bench, self.plant, self.check = bench, bench.plant, GridCheck()
+        self._is_stale = False
 
     def _with_beds(
         self, source: Snapshot, counts: dict[int, int], rival: Trial | None = None
@@ -151,12 +148,12 @@ class PackedSearch(Search):
         """Solved with these numbers of beds, and with any others continuous."""
         self.bench.move(source, hardware=replace(source.hardware, beds=tuple(counts.items())))
         found = self.bench.solve(rival=rival)
-        self._report("Whole beds" if counts else "Freeing the beds", found)
+        self.bench.report("Whole beds" if counts else "Freeing the beds", found)
         return found
 
-    def _whole_beds(self, best: Snapshot) -> Snapshot:
+    def whole(self, best: Snapshot) -> Snapshot:
         """Round each count the likelier way. Then try the other, unless little is left to gain."""
-        variables = {k: self.plant.sections.variable(k, "beds") for k in self.process.fills}
+        variables = {k: section.block.beds for k, section in self.plant.beds.items()}
         beds = {k: variable.value for k, variable in variables.items() if not variable.fixed}
         ways = {k: _roundings(count) for k, count in beds.items()}
         whole = {k: counts[0] for k, counts in ways.items()}
@@ -178,44 +175,31 @@ class PackedSearch(Search):
 
         def solve() -> float:
             last[0] = self.bench.solve(Distance.FAR)
-            self._report("Refining the grid", last[0])
+            self.bench.report("Refining the grid", last[0])
             if not last[0].trial.converged:
                 raise SolverError(
                     f"IPOPT did not converge on a finer grid: {last[0].trial.message}"
                 )
             return last[0].trial.violation
 
-        if self.guess:
-            self.check = refine(self.bench, solve, coarse.trial.violation)
+        self.check = refine(self.bench, solve, coarse.trial.violation)
         return last[0]
 
-    def run(self) -> Snapshot:
-        """Beds are counted on the first grid, where that is cheap, and again only if need be."""
-        bench = self.bench
-        bench.optimiser.row_violation = 0.02  # a change of height moves every slice at once
-        bench.arrange(self.plant.layout, replace(self.plant.hardware, beds=()))
-        coarse = self.explore()
+    def counted_and_refined(self, coarse: Snapshot, *, refines: bool) -> Snapshot:
         if coarse.trial.feasible and self._has_fair_grid(coarse):
-            whole = self._whole_beds(coarse)
-            coarse = whole if whole.trial.feasible else coarse
-        bench.move(coarse)
-        heights = _heights(self.plant)
-        best = refined = self._refined(coarse)
-        moved = np.max(np.abs(_heights(self.plant) / heights - 1)) > _STALE_HEIGHT
-        exact = self.check.change is not None and bench.feed_error < FEED_TOLERANCE
-        if best.hardware.beds and (moved or not _loses_under(best, coarse, _STALE_COST)):
-            best = self._with_beds(best, {})
-        self.solved = {}
-        if best.trial.feasible:
-            bench.move(best := self.descend(best))
-            best = best if best.hardware.beds else self._whole_beds(best)
-        self.pinched = self.pinched or self.plant.is_at_tallest()
-        if exact and best.trial is refined.trial:
-            bench.move(best)
-            return best
-        return self.polished(best)
+            coarse = whole if (whole := self.whole(coarse)).trial.feasible else coarse
+        self.bench.move(coarse)
+        heights = self.plant.heights()
+        best = self._refined(coarse) if refines else coarse
+        has_moved = bool(np.max(np.abs(self.plant.heights() / heights - 1)) > _STALE_HEIGHT)
+        self._is_stale = has_moved or not _loses_under(best, coarse, _STALE_COST)
+        return best
+
+    def freed_if_stale(self, best: Snapshot) -> Snapshot:
+        """With the beds continuous again, if the finer grid has moved the design."""
+        return self._with_beds(best, {}) if best.hardware.beds and self._is_stale else best
 
     def _has_fair_grid(self, coarse: Snapshot) -> bool:
         """On the quick routes, the first grid can have far too few slices for its stages."""
         self.bench.move(coarse)
-        return _needed_slices(self.plant) == self.process.plan.grid(coarse.layout)
+        return _needed_slices(self.plant) == self.plant.process.plan.grid(coarse.layout)

@@ -1,145 +1,59 @@
 """The cold start of a column with packing, from a column of ideal stages that it resembles."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from colopt.case.beds import MOST_ELEMENTS
-from colopt.case.column import BOTTOM, TOP
-from colopt.case.errors import InputError
+from colopt.models.containers import assign, values_of
 from colopt.models.layout import Layout
 from colopt.models.network.network import StageKind
-from colopt.models.packed_plant import PackedPlant
-from colopt.models.process import Process
-from colopt.models.readout import section_fluids, values_of
-from colopt.models.sections import assign
+from colopt.models.plant import Plant
 from colopt.models.transfer.films import TwoFilms, slice_shares
 from colopt.properties.flash import normalise
 from colopt.properties.mixture import log_k
 from colopt.solvers import start
 from colopt.solvers.classical.cascade import Profile
-from colopt.solvers.converge import SWEEP_TOLERANCE, Converger
-from colopt.solvers.estimate import Estimate, stages_in_each, typical_efficiency
+from colopt.solvers.estimate import Estimate, stages_in_each
+from colopt.solvers.first_layout import FIRST_GRIDS, stages_of_sections
 from colopt.solvers.traces import settle_junctions, settle_traces
 
-_MOST_FIRST_STAGES = 120
-#: For each route: the ideal stages in a slice, and the fewest and the most slices in a section.
-_FIRST_GRIDS = {"rate-based": (2.5, 12, 24), "htu": (0.8, 12, 144), "hetp": (0.9, 1, MOST_ELEMENTS)}
 _FIRST_GRADIENT = 200.0  # Pa/m
 
 
-def _node_order(process: Process, guess: Estimate) -> tuple[dict[int, int], np.ndarray]:
-    """Each inner attachment's node from the top, and each section's share of the stages."""
-    depths = [*start.attachment_depths(process, guess), *[0.5] * len(process.tables.heaters)]
-    keys = {
-        k: (rank, 0) if rank else (depths[k], k) for k, rank in process.section_plan.ranks.items()
-    }
-    nodes = sorted(set(keys.values()))
-    order = {k: nodes.index(key) for k, key in keys.items()}
-    cuts = sorted(np.mean([depths[k] for k in order if order[k] == n]) for n in range(len(nodes)))
-    return order, np.maximum(np.diff([0.0, *cuts, 1.0]), 0.1)
-
-
-def stages_of_sections(
-    process: Process, guess: Estimate, hetps: Mapping[int, float] | None = None
-) -> list[float]:
-    """`hetps` are those that a first solve has found."""
-    wanted = np.clip(_node_order(process, guess)[1] * guess.stages, 1.0, _MOST_FIRST_STAGES)
-    found = []
-    for k, stages in enumerate(wanted):
-        each = 1 / hetps[k] if hetps and k in hetps else stages_in_each(process, k)
-        found.append(float(np.clip(stages, *each * np.array(process.section_plan.size_range(k)))))
-    return found
-
-
-def _skeleton(process: Process, guess: Estimate) -> Layout:
-    """The attachments in their order, with one level in each section between them."""
-    top, bottom = TOP in process.plan.places, BOTTOM in process.plan.places
-    order, anchors = (
-        _node_order(process, guess)[0],
-        top + bottom + process.section_plan.section_count - 1,
-    )
-    ends = {TOP: 2, BOTTOM: 2 * anchors}
-    places = [ends.get(p) or 2 * (order[k] + top + 1) for k, p in enumerate(process.plan.places)]
-    gaps = [0] * top + [1] * process.section_plan.section_count + [0] * bottom
-    return Layout(2 * anchors + 1, tuple(places)).with_gaps(gaps)
-
-
-def first_packed_layout(process: Process, guess: Estimate) -> Layout:
-    layout = _skeleton(process, guess)
-    counts, trays = dict(enumerate(process.section_plan.counts(layout))), {}
-    for k, stages in enumerate(stages_of_sections(process, guess)):
-        if fill := process.fills.get(k):
-            each, fewest, most = _FIRST_GRIDS[fill.route]
-            counts[k] = process.section_plan.given.elements or min(
-                max(math.ceil(stages / each), fewest), most
-            )
-        else:
-            trays[k] = max(stages / typical_efficiency(process), counts[k] - 1)
-    total = sum(trays.values())
-    for fit in (np.clip(total, *process.plan.tray_range) / (total or 1), 1.0):
-        running = np.round(np.cumsum([0, *trays.values()]) * fit).astype(int)
-        for k, count in zip(trays, np.diff(running).tolist(), strict=True):
-            counts[k] = int(np.clip(count, *process.section_plan.size(k).within(1, math.inf)))
-        found = process.section_plan.with_counts(layout, counts)
-        if found and process.plan.allows(found):
-            return found
-    raise InputError(
-        "column.trays: these numbers of trays do not fit the trayed sections, each of which needs "
-        "one. Allow more, or give each section its own under internals.trays."
-    )
-
-
-class PackedConverger(Converger):
-    plant: PackedPlant
-
-    @cached_property
-    def _found_hetps(self) -> dict[int, float]:
-        return {}
-
-    def _rated_variables(self) -> list[Any]:
-        units = [v for tray in self.plant.column.trays for v in tray.log_units.values()]
-        return super()._rated_variables() + units
-
-    def _fraction_logs(self, stage: Any) -> list[Any]:
-        interface = stage.component("interface_log_x")
-        return super()._fraction_logs(stage) + ([] if interface is None else [interface])
-
-    def cold_start(self, layout: Layout, guess: Estimate) -> None:
-        """A given height can hold more stages than the first grid has slices. Then start again."""
-        process, counts = self.plant.process, {}
+class BedStart:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        #: The ideal stages that each section should have, and those that it starts with.
+        self._wanted: list[float] = []
+        self._stages: list[float] = []
+        #: By section: as last rated, and where that has shown the rule of thumb to be far out.
         self._hetps: dict[int, float] = {}
-        super().cold_start(layout, guess)
-        for k, count in process.plan.grid(layout).items():
-            route, bed = process.fills[k].route, self.plant.sections.present_bed(k)
-            stages = bed.effective_height / self._hetps[k]
-            if (
-                route != "rate-based"
-                and stages > 1.1 * count
-                and not process.section_plan.given.elements
-            ):
-                self._found_hetps[k] = self._hetps[k]
-                counts[k] = min(math.ceil(stages / _FIRST_GRIDS[route][0]), MOST_ELEMENTS)
-        if counts and (finer := process.section_plan.with_counts(layout, counts)):
-            super().cold_start(finer, guess)
+        self._found_hetps: dict[int, float] = {}
 
-    def _solve_mesh(self, layout: Layout, guess: Estimate, sweeps: int) -> bool:
-        """Failing that, beds that do next to nothing: they grow as the ratings come in."""
-        process = self.plant.process
-        self._wanted = stages_of_sections(process, guess, self._found_hetps)
+    def finer(self, layout: Layout) -> Layout | None:
+        """A given height can hold more stages than the first grid has slices. Then start again."""
+        counts = {}
+        for k, count in self.plant.process.plan.grid(layout).items():
+            beds = self.plant.beds[k]
+            route, stages = beds.fill.route, beds.present().effective_height / self._hetps[k]
+            if route != "rate-based" and stages > 1.1 * count and not beds.given.elements:
+                self._found_hetps[k] = self._hetps[k]
+                counts[k] = min(math.ceil(stages / FIRST_GRIDS[route][0]), MOST_ELEMENTS)
+        return self.plant.process.section_plan.with_counts(layout, counts) if counts else None
+
+    def starts(self, layout: Layout, guess: Estimate, sweeps: int) -> Iterator[None]:
+        """Loads each in turn. The last has beds that do next to nothing, and grow when rated."""
+        self._wanted = stages_of_sections(self.plant.process, guess, self._found_hetps)
         for most in (math.inf, 0.1):
             self._stages = [min(stages, most) for stages in self._wanted]
-            if super()._solve_mesh(layout, guess, sweeps):
-                return True
-        return False
+            self._load(layout, guess, sweeps)
+            yield
 
-    def _load_start(self, layout: Layout, guess: Estimate, sweeps: int) -> None:
-        process, column = self.plant.process, self.plant.column
-        stages = self._stages
+    def _load(self, layout: Layout, guess: Estimate, sweeps: int) -> None:
+        process, column, stages = self.plant.process, self.plant.column, self._stages
         counts = {k: max(1, min(round(stages[k]), 250)) for k in process.fills}
         ideal = process.section_plan.with_counts(layout, counts)
         assert ideal is not None
@@ -151,7 +65,7 @@ class PackedConverger(Converger):
             0.5 * _FIRST_GRADIENT, 0.02 * guess.pressure
         )
         cascade.pressure[:] = guess.pressure + np.cumsum(drops)
-        profile = start.first_profile(process, cascade, guess, sweeps, SWEEP_TOLERANCE)
+        profile = start.first_profile(process, cascade, guess, sweeps)
         # Where each level's liquid and vapour are found among the ideal stages.
         lower, upper = (layout.matching_trays(ideal) - 1.0 for _ in range(2))
         anchors = [0, *ideal.anchors]
@@ -217,36 +131,16 @@ class PackedConverger(Converger):
                 for name, units in tray.log_units.items():
                     assign(units, math.log(stages * (10 if name == "liquid_heat" else 2)))
 
-    def _fit_heights(self) -> None:
+    def fit_heights(self) -> None:
         """Make each free height that of the transfer which the first solve assumed."""
         plant = self.plant
-        for k, fluids in enumerate(section_fluids(plant)):
-            if k not in plant.process.fills:
-                continue
-            bed = plant.sections.present_bed(k)
+        for k, beds in plant.beds.items():
+            bed, fluids = beds.present(), beds.rater(plant.column, plant.keys).fluids()
             with np.errstate(all="ignore"):
-                rating = plant.sections.rate(k, fluids.loads, plant.process.tables.limits)
-                heights = fluids.heights(bed, rating)[0]  # type: ignore[attr-defined]
+                heights = fluids.heights(bed, beds.rate(fluids.loads))[0]
                 each = heights.hetp
                 if bed.fill.route == "rate-based":
                     each = 2 * heights.htu / (1 + heights.stripping_factor)
             each = np.nan_to_num(np.median(each), nan=1 / stages_in_each(plant.process, k))
             self._hetps[k] = float(each)
-            plant.sections.start_height(k, self._wanted[k] * self._hetps[k])
-
-    def refit(self) -> None:
-        """Solve a new grid at the sizes that it took over. IPOPT would be far slower."""
-        process, block, keys = self.plant.process, self.plant.model.column, self.plant.keys
-        held = self._operation()
-        if process.has_both_ends and keys.heavy is not None and not process.total_reflux:
-            # A sharp split is ill conditioned at fixed flows, so hold its impurities instead.
-            light, heavy = (process.mixture.names[i] for i in (keys.light, keys.heavy))
-            held[-2:] = block.condenser.log_x[heavy], block.reboiler.log_x[light]
-        equations = self.equations(
-            self._mesh_groups() + self._rating_groups(), [*self._hardware(), *held]
-        )
-        if equations.is_square:
-            attempt = equations.follow(equations.program.start, most_steps=6)
-            if attempt.converged:
-                equations.program.load(attempt.x)
-                self.read_ratios()
+            beds.start_height(self._wanted[k] * self._hetps[k])

@@ -4,12 +4,10 @@ import numpy as np
 from pyomo.core import value
 from scipy.interpolate import PchipInterpolator
 
-from colopt.models.packed_plant import PackedPlant
-from colopt.models.readout import start_ratings
-from colopt.models.sections import assign
+from colopt.models.containers import assign
+from colopt.models.plant import Plant
 from colopt.models.stage import vapor_temperature
 from colopt.solvers.optimise import Trial
-from colopt.solvers.packed_start import PackedConverger
 from colopt.solvers.traces import settle_traces
 from colopt.solvers.workbench import Workbench
 
@@ -19,7 +17,7 @@ _SIDES = {
 }
 
 
-def _along_flow(plant: PackedPlant, k: int, phase: str) -> list[list]:
+def _along_flow(plant: Plant, k: int, phase: str) -> list[list]:
     """A phase's variables where it enters a bed, and then where it leaves each slice."""
     members = plant.network.members(k)
     levels = [members[0] - 1, *members] if phase == "liquid" else [members[-1] + 1, *members[::-1]]
@@ -45,7 +43,6 @@ def _profile(rows: list[list], components: int) -> PchipInterpolator:
 
 def regrid(bench: Workbench, counts: dict[int, int]) -> None:
     plant, source = bench.plant, bench.snapshot(Trial())
-    assert isinstance(plant, PackedPlant) and isinstance(bench.converger, PackedConverger)
     process = plant.process
     layout = process.section_plan.with_counts(plant.layout, counts)
     assert layout is not None
@@ -68,7 +65,7 @@ def regrid(bench: Workbench, counts: dict[int, int]) -> None:
         ):
             for variable, number in zip(row, numbers, strict=True):
                 assign(variable, number)
-    start_ratings(plant, settle=True)
+    plant.start_ratings(settle=True)
     for j, tray in enumerate(plant.column.trays, start=1):
         assign(tray.pressure, value(plant.column.pressure_under(j - 1)))
     with np.errstate(all="ignore"):

@@ -9,7 +9,7 @@ import numpy as np
 from colopt.case.errors import InfeasibleError
 from colopt.case.internals import Standards
 from colopt.models.containers import remember
-from colopt.models.sections import Sections
+from colopt.models.internals.sections import Sections
 from colopt.solvers.optimise import Trial
 
 _LARGEST_PIPE = 0.9  # m inside; larger shells are rolled from plate
@@ -55,11 +55,7 @@ def rounded(
     best = None
     try:
         for name in ("diameter", "spacing", "weir_height"):
-            for variable in (
-                sections.variable(k, name)
-                for k in range(sections.count)
-                if name in sections.names(k)
-            ):
+            for variable in (s.variable(name) for s in sections if name in s.sizes):
                 if variable.fixed:
                     continue
                 sizes = standard_sizes(standards, name)

@@ -1,12 +1,7 @@
-"""Find the best whole numbers of trays, and the best hardware.
-
-From the stretched optimum, neighbouring whole layouts are solved exactly, diagonals included, until
-none is better.
-"""
+"""Find the best whole numbers of trays, and the best hardware. `Search.run` has the steps."""
 
 import itertools
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,137 +9,125 @@ from colopt.case.errors import SolverError
 from colopt.correlations.cost.turton import VACUUM
 from colopt.models.layout import Hardware, Layout
 from colopt.solvers.attempts import Distance
+from colopt.solvers.converge import FEED_TOLERANCE
 from colopt.solvers.estimate import Estimate
-from colopt.solvers.optimise import Trial
-from colopt.solvers.stretching import Progress, Stretching
-from colopt.solvers.workbench import Snapshot, Workbench
+from colopt.solvers.hardware import hardware_moves, neighbours
+from colopt.solvers.optimise import LOOSE_ROWS
+from colopt.solvers.packed_search import BedSearch, GridCheck
+from colopt.solvers.stretching import HOPELESS_MISS, Stretching
+from colopt.solvers.workbench import Progress, Snapshot, Workbench
 
-
-def neighbours(layout: Layout) -> Iterator[Layout]:
-    """One tray more or fewer in one gap or in two, and each attachment one tray up or down."""
-    count = len(layout.gaps)
-    steps = [np.eye(count, dtype=int)[k] * sign for k in range(count) for sign in (1, -1)]
-    for step in [*steps, *(a + b for a, b in itertools.combinations(steps, 2))]:
-        gaps = layout.gaps + step
-        if step.any() and gaps.min() >= 0:
-            yield layout.with_gaps(gaps.tolist())
-    for k, sign in itertools.product(range(len(layout.places)), (1, -1)):
-        yield Layout(
-            layout.trays, (*layout.places[:k], layout.places[k] + sign, *layout.places[k + 1 :])
-        )
+#: Gains as shares of the objective, below which a move is not made: to other hardware, to another
+#: layout, and to one that only misses its limits by less.
+_HARDWARE_GAIN, _LAYOUT_GAIN, _MISS_GAIN = 1e-6, 1e-7, 1e-3
+#: Hardware that loses by this share of the objective would still lose within so many trays.
+_CLEAR_LOSS, _SAME_TRAYS = 0.01, 3
+#: No change of trays brings utilities level that lose by this share.
+_HOPELESS_LOSS = 0.05
+#: Trays that were counted on hardware with a miss this large were spent on easing it.
+_MISCOUNTING_MISS = 0.05
+#: A miss this large shows its cause without a polish.
+_PLAIN_MISS = 0.1
+#: Near the edge of what is possible, a limit can be worth this many times its price.
+_STRICT = 30.0
+#: Rounds of trays and then hardware. Two are usual.
+_MOST_ROUNDS = 6
+#: A walk that pays goes on in strides of up to this share of the column.
+_STRIDES, _LONGEST_STRIDE = (2, 4, 8, 16), 1 / 12
+#: Over the pressure of Turton's step: up to where its other side is tried, and from where.
+_NEAR_VACUUM, _ABOVE_VACUUM, _BELOW_VACUUM = 1.5, 1.1, 0.85
 
 
 def _coordinates(layout: Layout) -> np.ndarray:
     return np.array([layout.trays, *layout.places])
 
 
-def _change(hardware: Hardware, best: Snapshot) -> Hardware | tuple[int, ...]:
-    return hardware if hardware.utilities == best.hardware.utilities else hardware.utilities
+@dataclass
+class _Losers:
+    """The hardware that need not be tried again."""
+
+    tried: set[tuple[Hardware, Layout]] = field(default_factory=set)
+    #: What lost clearly, with the trays that it had. Other utilities stand for all their hardware.
+    dominated: dict[Hardware | tuple[int, ...], int] = field(default_factory=dict)
+    rejected_utilities: set[tuple[int, ...]] = field(default_factory=set)
+
+    @staticmethod
+    def change(hardware: Hardware, best: Snapshot) -> Hardware | tuple[int, ...]:
+        return hardware if hardware.utilities == best.hardware.utilities else hardware.utilities
+
+    def include(self, hardware: Hardware, best: Snapshot) -> bool:
+        lost_at = self.dominated.get(self.change(hardware, best), -np.inf)
+        is_known = (hardware, best.layout) in self.tried
+        is_rejected = hardware.utilities in self.rejected_utilities
+        return is_known or is_rejected or abs(lost_at - best.layout.trays) <= _SAME_TRAYS
+
+    def after_a_win(self, *, same_utilities: bool) -> None:
+        """Utilities that lost would do so with other passes and diameters too."""
+        kept = self.dominated.items() if same_utilities else ()
+        self.dominated = {key: trays for key, trays in kept if not isinstance(key, Hardware)}
 
 
-def _is_out_of_reach(other: Trial, best: Trial) -> bool:
-    """Of other utilities: whether no change of trays could bring them level with the best."""
-    return (other.feasible or other.approach_miss > 0) and other.lags(best, 0.05)
+class Search:
+    """Each step takes the best column so far, and returns one that is no worse."""
 
-
-class Search(Stretching):
     def __init__(self, bench: Workbench, guess: Estimate | None, progress: Progress) -> None:
-        super().__init__(bench, guess, progress)
-        self.tried: set[tuple[Hardware, Layout]] = set()
-        #: Hardware that lost by more than a few trays could make up, with the trays that it had.
-        self.outdone: dict[Hardware | tuple[int, ...], int] = {}
-        #: Utilities that are not worth trying again.
-        self.dear: set[tuple[int, ...]] = set()
+        """Without a `guess` there is no cold start, so the search stays with what it is given."""
+        self.bench, self.plant, self.process = bench, bench.plant, bench.plant.process
+        self.guess, bench.progress = guess, progress
+        self._stretching, self._losers = Stretching(bench, guess), _Losers()
         #: Every whole layout that has been solved with the present hardware.
-        self.solved: dict[Layout, Snapshot] = {}
+        self._solved: dict[Layout, Snapshot] = {}
         #: Whether the search ended on a miss that more trays do not mend.
         self.pinched = False
+        self.grid = GridCheck()
 
-    def _is_spent(self, hardware: Hardware, best: Snapshot) -> bool:
-        """Whether it has lost already, at about these trays."""
-        lost_at = self.outdone.get(_change(hardware, best), -99)
-        known = (hardware, best.layout) in self.tried or hardware.utilities in self.dear
-        return known or abs(lost_at - best.layout.trays) <= 3
+    def run(self) -> Snapshot:
+        """The best column found, left in the model. It may be one that breaks its limits."""
+        best = self._first_design()
+        for step in (self._order_attachments, self._fit_hardware, self._keep_practice, self._walk):
+            best = step(best)
+        self.pinched = best.trial.pinched
+        return self._finish_beds(best) if self.plant.beds else self.polished(best)
 
-    def choose_hardware(self, best: Snapshot) -> Snapshot:
-        tried = {best.hardware}
-        while hardware := next((h for h in self._alternatives(best) if h not in tried), None):
-            tried.add(hardware)
-            if self._is_spent(hardware, best):
-                continue
-            self.tried.add((hardware, best.layout))
-            self.bench.move(best, hardware=hardware)
-            same_utilities = hardware.utilities == best.hardware.utilities
-            # Another utility means another pressure, at which other numbers of trays are best.
-            shifts = not same_utilities and self.process.column.pressure.value is None
-            found = (
-                self._optimise(optional=True)
-                if shifts
-                else self.bench.solve(Distance.MOVED, rival=best.trial)
-            )
-            self._report("Trying other hardware", found)
-            if found.trial.beats(best.trial, 1e-6):
-                # Utilities that lost would do so with other passes and diameters too.
-                kept = [(key, n) for key, n in self.outdone.items() if isinstance(key, tuple)]
-                best, self.solved, self.outdone = found, {}, dict(kept if same_utilities else ())
-            elif found.trial.lags(best.trial, 0.01):
-                self.outdone[_change(hardware, best)] = best.layout.trays
-            if shifts and _is_out_of_reach(found.trial, best.trial):
-                self.dear.add(hardware.utilities)
-        return best
+    @property
+    def stalled(self) -> bool:
+        """Whether a solve failed on the way, so that a miss proves nothing."""
+        return self._stretching.stalled
 
-    def cross_vacuum(self, best: Snapshot) -> Snapshot:
-        """Turton's shell steps up in cost under vacuum, so each side can hold an optimum."""
-        pressure, (low, high) = self.plant.model.column.top_pressure, self.process.pressure_range
-        has_step = self.process.tables.cost.basis == "turton" and low < VACUUM < high
-        if pressure.fixed or not (has_step and best.trial.feasible):
-            return best
-        self.bench.move(best)
-        if pressure.value > 1.5 * VACUUM:
-            return best
-        bounds = pressure.bounds
-        pressure.bounds = (
-            (min(1.1 * VACUUM, 0.999 * high), high)
-            if pressure.value < VACUUM
-            else (low, max(0.85 * VACUUM, 1.001 * low))
-        )
-        try:
-            found = self._optimise(optional=True)
-        finally:
-            pressure.bounds = bounds
-        self._report("Trying another pressure", found)
-        if not found.trial.beats(best.trial, 1e-6):
-            return best
-        self.solved = {}
-        return freed if (freed := self.bench.solve()).trial.beats(best.trial) else best
-
-    def _reordered(self, best: Layout, first: int, second: int) -> Layout | None:
-        """The smaller stream, a draw if there is one, moved to the far side of the other."""
-        assert self.guess is not None
-        feeds = self.guess.feeds
-        smaller = second >= len(feeds) or feeds[second] < feeds[first]
-        layout = self.process.plan.passed(best, *((second, first) if smaller else (first, second)))
-        is_apart = layout.places[first] != layout.places[second]
-        return layout if is_apart and self.bench.allows(layout) else None
+    def forget_layouts(self) -> None:
+        """For when something has changed that makes their costs stale."""
+        self._solved = {}
 
     def _optimise(self, *, optional: bool = False) -> Snapshot:
-        """From a start that may be far off."""
-        movable = any(map(self.bench.allows, neighbours(self.plant.layout)))
-        if not movable:
-            return self.bench.solve(Distance.FAR)
-        return self.relax(optional=optional)
+        """From a start that may be far off, with the trays counted anew."""
+        if any(map(self.bench.allows, neighbours(self.plant.layout))):
+            return self._stretching.relax(optional=optional)
+        return self.bench.solve(Distance.FAR)
 
-    def reorder(self, best: Snapshot) -> Snapshot:
+    def _first_design(self) -> Snapshot:
+        hardware = self.plant.hardware
+        if self.plant.beds:
+            self.bench.optimiser.row_violation = LOOSE_ROWS  # a height moves every slice at once
+        if hardware.released or self.plant.beds:  # an earlier solve may have settled these
+            self.bench.arrange(self.plant.layout, replace(hardware, released=frozenset(), beds=()))
+        if not (best := self._optimise()).trial.converged:
+            raise SolverError(f"IPOPT did not converge on the first design: {best.trial.message}")
+        return best
+
+    def _order_attachments(self, best: Snapshot) -> Snapshot:
         """Stretching keeps attachments in their order, so try each free pair the other way."""
         if self.guess is None:
             return best
-        free = [k for k, place in enumerate(self.process.plan.places) if place.value is None]
+        plan, feeds = self.process.plan, self.guess.feeds
+        free = [k for k, place in enumerate(plan.places) if place.value is None]
         for first, second in itertools.combinations(free, 2):
-            places = best.layout.places
-            ends = sorted((places[first], places[second]))
-            if ends[0] == ends[1] or any(ends[0] < place < ends[1] for place in places):
+            upper, lower = sorted(best.layout.places[k] for k in (first, second))
+            if upper == lower or any(upper < place < lower for place in best.layout.places):
                 continue
-            if (layout := self._reordered(best.layout, first, second)) is None:
+            # The smaller stream moves, which is a draw if there is one.
+            is_smaller = second >= len(feeds) or feeds[second] < feeds[first]
+            layout = plan.passed(best.layout, *(second, first) if is_smaller else (first, second))
+            if layout.places[first] == layout.places[second] or not self.bench.allows(layout):
                 continue
             try:
                 self.bench.converger.cold_start(layout, self.guess)
@@ -154,43 +137,132 @@ class Search(Stretching):
             best = found if found.trial.beats(best.trial) else best
         return best
 
-    def _solve_whole(self, source: Snapshot, layout: Layout) -> Snapshot:
-        if layout not in self.solved:
-            self.bench.move(source, layout)
-            self.solved[layout] = self.bench.solve(rival=source.trial)
-            self._report("Whole trays", self.solved[layout])
-        return self.solved[layout]
+    def _fit_hardware(self, first: Snapshot) -> Snapshot:
+        """Choose it, and count the trays again if the first count cannot be trusted."""
+        best = first
+        if self.process.sizes_trays and (first.trial.breaks_limits or not first.trial.pinched):
+            best = self._cross_vacuum(self._choose_hardware(first))
+        is_miscounted = best is not first and first.trial.violation > _MISCOUNTING_MISS
+        is_uncounted = self.stalled and not (self._stretching.stretched or best.trial.feasible)
+        if not (is_miscounted or is_uncounted):
+            return best
+        self.bench.move(best)  # a walk would take an age to find what one more stretch may
+        return again if (again := self._optimise()).trial.beats(best.trial) else best
+
+    def _keep_practice(self, best: Snapshot) -> Snapshot:
+        return best if best.trial.pinched else self._leave_practice(best, recount=True)
+
+    def _walk(self, best: Snapshot) -> Snapshot:
+        """Whole trays and hardware in turn, until neither gains."""
+        for _ in range(_MOST_ROUNDS):
+            is_far = best.trial.violation > HOPELESS_MISS and self._stretching.stretched
+            if best.trial.pinched or is_far:
+                break
+            best = self.descend(best)
+            if not best.trial.feasible and (strict := self._at_higher_prices(best)):
+                best = strict
+                continue
+            if not self.process.sizes_trays:
+                break
+            hardware, best = best.hardware, self._choose_hardware(best)
+            if best.hardware == hardware:
+                break
+        return best
+
+    def _at_higher_prices(self, best: Snapshot) -> Snapshot | None:
+        """Once in a search."""
+        if self.bench.optimiser.strictness != 1:
+            return None
+        self.bench.optimiser.strictness, self._solved, self._losers.tried = _STRICT, {}, set()
+        self.bench.move(best)
+        return strict if (strict := self._optimise()).trial.converged else None
+
+    def _choose_hardware(self, best: Snapshot) -> Snapshot:
+        seen, losers, bench = {best.hardware}, self._losers, self.bench
+        while hardware := next((h for h in hardware_moves(bench, best) if h not in seen), None):
+            seen.add(hardware)
+            if losers.include(hardware, best):
+                continue
+            losers.tried.add((hardware, best.layout))
+            bench.move(best, hardware=hardware)
+            same_utilities = hardware.utilities == best.hardware.utilities
+            # Another utility means another pressure, at which other numbers of trays are best.
+            if shifts := not same_utilities and self.process.column.pressure.value is None:
+                found = self._optimise(optional=True)
+            else:
+                found = bench.solve(Distance.MOVED, rival=best.trial)
+            bench.report("Trying other hardware", found)
+            if (trial := found.trial).beats(best.trial, _HARDWARE_GAIN):
+                best, self._solved = found, {}
+                losers.after_a_win(same_utilities=same_utilities)
+            elif trial.lags(best.trial, _CLEAR_LOSS):
+                losers.dominated[losers.change(hardware, best)] = best.layout.trays
+            is_understood = trial.feasible or trial.approach_miss > 0
+            if shifts and is_understood and trial.lags(best.trial, _HOPELESS_LOSS):
+                losers.rejected_utilities.add(hardware.utilities)
+        return best
+
+    def _cross_vacuum(self, best: Snapshot) -> Snapshot:
+        """Turton's shell steps up in cost under vacuum, so each side can hold an optimum."""
+        pressure, (low, high) = self.plant.model.column.top_pressure, self.process.pressure_range
+        has_step = self.process.tables.cost.basis == "turton" and low < VACUUM < high
+        if pressure.fixed or not (has_step and best.trial.feasible):
+            return best
+        self.bench.move(best)
+        if pressure.value > _NEAR_VACUUM * VACUUM:
+            return best
+        above = min(_ABOVE_VACUUM * VACUUM, 0.999 * high), high
+        below = low, max(_BELOW_VACUUM * VACUUM, 1.001 * low)
+        bounds, pressure.bounds = pressure.bounds, above if pressure.value < VACUUM else below
+        try:
+            found = self._optimise(optional=True)
+        finally:
+            pressure.bounds = bounds
+        self.bench.report("Trying another pressure", found)
+        if not found.trial.beats(best.trial, _HARDWARE_GAIN):
+            return best
+        self._solved = {}
+        return freed if (freed := self.bench.solve()).trial.beats(best.trial) else best
+
+    def _better(self, best: Snapshot, layout: Layout, gain: float) -> Snapshot | None:
+        if layout not in self._solved:
+            self.bench.move(best, layout)
+            self._solved[layout] = self.bench.solve(rival=best.trial)
+            self.bench.report("Whole trays", self._solved[layout])
+        return found if (found := self._solved[layout]).trial.beats(best.trial, gain) else None
 
     def descend(self, best: Snapshot) -> Snapshot:
-        self.solved[best.layout], heading = best, 0 * _coordinates(best.layout)
+        """To a layout with no better neighbour. Those straight ahead are tried first."""
+        self._solved[best.layout], heading = best, 0 * _coordinates(best.layout)
         while True:
-            here = _coordinates(best.layout)
-            around = [
-                layout
-                for layout in dict.fromkeys(neighbours(best.layout))
-                if self.bench.allows(layout)
-            ]
-            for layout in sorted(
-                around, key=lambda layout: np.abs(_coordinates(layout) - here - heading).sum()
-            ):
-                if (found := self._solve_whole(best, layout)).trial.beats(
-                    best.trial, 1e-7 if best.trial.feasible else 1e-3
-                ):
-                    break
-            else:
+            here, gain = (
+                _coordinates(best.layout),
+                _LAYOUT_GAIN if best.trial.feasible else _MISS_GAIN,
+            )
+            around = list(filter(self.bench.allows, dict.fromkeys(neighbours(best.layout))))
+            around.sort(key=lambda layout: np.abs(_coordinates(layout) - here - heading).sum())
+            found = next(filter(None, (self._better(best, x, gain) for x in around)), None)
+            if found is None:
                 return best
-            best, heading = found, _coordinates(layout) - here
-            for stride in (2, 4, 8, 16):  # keep going while it pays
-                trays, *places = (_coordinates(best.layout) + stride * heading).tolist()
-                if best.layout.trays < 12 * stride or not self.bench.allows(
-                    layout := Layout(trays, tuple(places))
-                ):
-                    break
-                if not (found := self._solve_whole(best, layout)).trial.beats(best.trial, 1e-7):
-                    break
-                best = found
+            heading = _coordinates(found.layout) - here
+            best = self._stride(found, heading)
 
-    def leave_practice(self, best: Snapshot, *, recount: bool = False) -> Snapshot:
+    def _stride(self, best: Snapshot, heading: np.ndarray) -> Snapshot:
+        """Keep going while it pays."""
+        for stride in _STRIDES:
+            trays, *places = (_coordinates(best.layout) + stride * heading).tolist()
+            layout, is_short = (
+                Layout(trays, tuple(places)),
+                stride <= _LONGEST_STRIDE * best.layout.trays,
+            )
+            if not (is_short and self.bench.allows(layout)):
+                break
+            if (found := self._better(best, layout, _LAYOUT_GAIN)) is None:
+                break
+            best = found
+        return best
+
+    def _leave_practice(self, best: Snapshot, *, recount: bool = False) -> Snapshot:
         """Drop the rules of practice that the best column found still breaks, and solve again.
 
         No column keeps them, so they would only bend the reflux and the trays towards a range that
@@ -200,61 +272,32 @@ class Search(Stretching):
             hardware = replace(best.hardware, released=best.hardware.released | broken)
             self.bench.move(best, hardware=hardware)
             freed = self._optimise() if recount else self.bench.solve(Distance.MOVED)
-            self._report("Leaving usual practice", freed)
+            self.bench.report("Leaving usual practice", freed)
             if not freed.trial.converged:
                 return replace(best, trial=freed.trial)
-            best, self.solved, self.outdone = freed, {}, {}
+            best, self._solved, self._losers.dominated = freed, {}, {}
         return best
 
-    def run(self) -> Snapshot:
-        """The best column found, left in the model. It may be one that breaks its limits."""
-        return self.polished(self.explore())
-
-    def explore(self) -> Snapshot:
-        bench = self.bench
-        if self.plant.hardware.released:  # by an earlier solve, perhaps of another case
-            bench.arrange(self.plant.layout, replace(self.plant.hardware, released=frozenset()))
-        best = self._optimise()
-        if not best.trial.converged:
-            raise SolverError(f"IPOPT did not converge on the first design: {best.trial.message}")
-        best = self.reorder(best)
-        first = best
-        if self.process.sizes_trays and (best.trial.breaks_limits or not best.trial.pinched):
-            best = self.cross_vacuum(self.choose_hardware(best))
-        miscounted = best is not first and first.trial.violation > 0.05
-        if miscounted or (self.stalled and not (self.stretched or best.trial.feasible)):
-            # A walk by whole trays would take an age to find what one more stretch may.
-            bench.move(best)
-            best = again if (again := self._optimise()).trial.beats(best.trial) else best
-        if not best.trial.pinched:
-            best = self.leave_practice(best, recount=True)
-        for _ in range(6):
-            hopeless = best.trial.pinched or (best.trial.violation > 0.5 and self.stretched)
-            best = best if hopeless else self.descend(best)
-            if not best.trial.feasible and not hopeless and bench.optimiser.strictness == 1:
-                # Near the edge of what is possible, a limit can be worth more than its price.
-                bench.optimiser.strictness, self.solved, self.tried = 30.0, {}, set()
-                bench.move(best)
-                strict = self._optimise()
-                if strict.trial.converged:
-                    best = strict
-                    continue
-            hardware = best.hardware
-            if (
-                hopeless
-                or not self.process.sizes_trays
-                or (best := self.choose_hardware(best)).hardware == hardware
-            ):
-                break
-        self.pinched = best.trial.pinched
+    def _finish_beds(self, coarse: Snapshot) -> Snapshot:
+        beds = BedSearch(self.bench)
+        best = refined = beds.counted_and_refined(coarse, refines=self.guess is not None)
+        self.grid, self._solved = beds.check, {}
+        is_exact = self.grid.change is not None and self.bench.feed_error < FEED_TOLERANCE
+        if (best := beds.freed_if_stale(best)).trial.feasible:
+            self.bench.move(best := self.descend(best))
+            best = best if best.hardware.beds else beds.whole(best)
+        self.pinched = self.pinched or self.plant.is_at_tallest()
+        if not (is_exact and best.trial is refined.trial):
+            return self.polished(best)
+        self.bench.move(best)
         return best
 
     def polished(self, best: Snapshot) -> Snapshot:
+        """Solved to its last digits."""
         self.bench.move(best)
         final = self.bench.polish()
         if final.trial.broken_practice and not self.pinched:
-            return self.polished(self.leave_practice(final))
+            return self.polished(self._leave_practice(final))
         if final.trial.converged:
             return final
-        # A wide miss needs no polish to show its cause.
-        return best if best.trial.violation > 0.1 else replace(best, trial=final.trial)
+        return best if best.trial.violation > _PLAIN_MISS else replace(best, trial=final.trial)

@@ -1,6 +1,6 @@
 """A workbench for a column that is part of a larger model."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +11,6 @@ from colopt.models.tags import RowKind, Tagged, tag_added
 from colopt.solvers.nlp.compiled import System, row_groups
 from colopt.solvers.nlp.scaling import row_scales, variable_scales
 from colopt.solvers.optimise import Optimiser, Trial
-from colopt.solvers.packed_search import PackedSearch
-from colopt.solvers.search import Search
 from colopt.solvers.workbench import Workbench, outside
 
 
@@ -59,11 +57,6 @@ class SharedBench(Workbench):
     def _refresh_feeds(self) -> float:
         given = [plant for plant in self.twins if not plant.process.least_fraction]
         return max((plant.column.refresh_feeds() for plant in given), default=0.0)
-
-    def search(self, progress: Callable[[str], None]) -> Search:
-        internals = self.plant.process.internals
-        kind = PackedSearch if internals and internals.has_packing else Search
-        return kind(self, None, progress)
 
     def misses(self, trial: Trial) -> str:
         """What an infeasible trial breaks, in words."""

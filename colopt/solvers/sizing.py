@@ -16,10 +16,11 @@ from colopt.correlations.trays.geometry import Loads, Tray
 from colopt.correlations.trays.hydraulics import rate_tray
 from colopt.models.containers import write
 from colopt.models.costing import Shell, Tower, totals
+from colopt.models.internals.sections import Sections
+from colopt.models.internals.trays.section import GEOMETRY
 from colopt.models.layout import Hardware
-from colopt.models.sections import FIRST_TRIAL, Sections
 from colopt.solvers.attempts import Distance
-from colopt.solvers.hardware import starting_hardware, tray_alternatives
+from colopt.solvers.hardware import internals_moves, starting_hardware
 from colopt.solvers.nlp.compiled import Compiler
 from colopt.solvers.optimise import Optimiser, Trial
 from colopt.solvers.rounding import rounded
@@ -33,7 +34,7 @@ class _Sizing:
     def __init__(self, tables: Tables, internals: Internals, loads: list[Loads]) -> None:
         self.tables, self.loads = tables, loads
         self.model = model = ConcreteModel()
-        self.sections = Sections(model, internals, sizing=True)
+        self.sections = Sections(model, internals, tables.limits, sizing=True)
         self.optimiser = Optimiser(model, Compiler())
         self.members = [
             (k, n) for k, load in enumerate(loads) for n in range(len(load.liquid_flow))
@@ -48,9 +49,9 @@ class _Sizing:
         sections.arrange(count, hardware)
         for (k, n), block in self.model.rating.items():
             load = Loads(*(float(getattr(self.loads[k], field.name)[n]) for field in fields(Loads)))
-            limits = rate_tray(sections.tray(k), load, self.tables.limits).limits
+            limits = rate_tray(sections[k].device(), load, self.tables.limits).limits
             write(block.limit, {limit.name: limit.excess <= 0 for limit in limits})
-        trays = [sections.tray(k) for k in range(count)]
+        trays = [sections[k].device() for k in range(count)]
         shells = [
             Shell(
                 t.diameter,
@@ -63,11 +64,13 @@ class _Sizing:
             shells = [
                 Shell(trays[0].diameter, sum(shell.height for shell in shells), _NOMINAL_TRAYS)
             ]
-        tower = Tower(shells, sections.internals.tray_type, ATMOSPHERE, ATMOSPHERE)
+        tower = Tower(shells, sections.given.tray_type, ATMOSPHERE, ATMOSPHERE)
         cost = sum(totals(tower.prices(self.tables.cost)).values())
         # What the cost does not settle stays near Sinnott's first trial.
         strays = sum(
-            log(getattr(t, name) / trial) ** 2 for t in trays for name, trial in FIRST_TRIAL.items()
+            log(getattr(t, name) / size.trial) ** 2
+            for t in trays
+            for name, size in GEOMETRY.items()
         )
         self.model.objective.set_value(cost * (1 + 1e-3 / count * strays))
 
@@ -77,7 +80,7 @@ class _Sizing:
         return self.optimiser.solve(self.model.objective, scales, tagged, Distance.FAR)
 
     def trays(self) -> list[Tray]:
-        return [self.sections.present_tray(k) for k in range(len(self.loads))]
+        return [self.sections[k].present() for k in range(len(self.loads))]
 
     def alternatives(self, hardware: Hardware, trial: Trial) -> list[Hardware]:
         with np.errstate(all="ignore"):
@@ -85,14 +88,14 @@ class _Sizing:
                 rate_tray(t, load, self.tables.limits)
                 for t, load in zip(self.trays(), self.loads, strict=True)
             ]
-        return list(tray_alternatives(self.sections, hardware, ratings, trial))
+        return internals_moves(self.sections, hardware, ratings, trial)
 
 
 def size_trays(tables: Tables, internals: Internals, loads: list[Loads]) -> list[Tray]:
     """The cheapest trays for each section's loads, or those that break the limits least."""
     sizing, hardware = _Sizing(tables, internals, loads), starting_hardware(internals)
     sizing.sections.arrange(len(loads), hardware)
-    sizing.arrange(hardware := trial_trays(sizing.sections, loads, tables.limits, hardware))
+    sizing.arrange(hardware := trial_trays(sizing.sections, loads, hardware))
     best, tried = sizing.solve(), {hardware}
     pending = sizing.alternatives(hardware, best)
     while other := next((h for h in pending if h not in tried), None):

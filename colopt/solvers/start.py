@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from colopt.case.internals import Limits
 from colopt.correlations.trays.geometry import Loads
 from colopt.models.column import ColumnModel
+from colopt.models.containers import assign
+from colopt.models.internals.sections import Sections
+from colopt.models.internals.trays.practice import MOST_FLOW_PATH
 from colopt.models.layout import Hardware, Layout
 from colopt.models.network.network import Role
-from colopt.models.practice import MOST_FLOW_PATH
 from colopt.models.process import Process
-from colopt.models.sections import Sections, assign
 from colopt.properties import flash
 from colopt.properties.flash import normalise
 from colopt.properties.mixture import stack
@@ -25,41 +25,8 @@ from colopt.solvers.classical.cascade import (
 )
 from colopt.solvers.estimate import Estimate, typical_efficiency
 
-
-def attachment_depths(process: Process, guess: Estimate) -> list[float]:
-    """Of the feeds and draws, from 0 to 1. A feed goes where Fenske puts its ratio of the keys."""
-    light, heavy = guess.keys.light, guess.keys.heavy
-    depths = []
-    for feed, share in zip(process.feeds, process.vapor_shares, strict=True):
-        if heavy is None:
-            depths.append(0.3 + 0.4 * (share > 0.5))
-        elif feed.z[light] + feed.z[heavy] < 0.02 and len(process.feeds) > 1:
-            depths.append(0.15 if share < 0.5 else 0.9)  # an entrainer, or a stripping gas
-        else:
-            top, own, bottom = (
-                math.log((f[light] + 1e-9 * f.sum()) / (f[heavy] + 1e-9 * f.sum()))
-                for f in (guess.top, feed.z, guess.bottom)
-            )
-            depths.append(float(np.clip((top - own) / (top - bottom or 1.0), 0.2, 0.8)))
-    middle = float(np.average(depths, weights=guess.feeds))
-    for k, draw in enumerate(process.tables.draws):
-        reach = 0.5 - 0.3 * k / len(process.tables.draws)
-        depths.append(reach * middle if draw.phase == "liquid" else 1 - reach * (1 - middle))
-    return depths
-
-
-def first_layout(process: Process, guess: Estimate) -> Layout:
-    trays = math.ceil(guess.stages / typical_efficiency(process)) + len(process.plan.places)
-    trays = process.plan.nearest_layout(min(trays, 250), [1] * len(process.plan.places)).trays
-    depths = attachment_depths(process, guess)
-    places = [math.ceil(depth * trays) for depth in depths] + [1] * len(process.tables.heaters)
-    layout = process.plan.nearest_layout(trays, places)
-    for k in range(len(depths)):  # free ones that share a tray could never be parted
-        if layout.places[k] in layout.places[:k]:
-            places[k] = layout.places[k] + (1 if layout.places[k] < trays else -1)
-            layout = process.plan.nearest_layout(trays, places)
-    process.plan.check_section_lists(process.plan.sections(layout)[-1] + 1)
-    return layout
+#: A sweep costs several of Newton's steps, so the sweeps only bring it within their reach.
+_ROUGH = 0.1
 
 
 def cascade_of(process: Process, layout: Layout, guess: Estimate) -> Cascade:
@@ -109,7 +76,7 @@ def cascade_of(process: Process, layout: Layout, guess: Estimate) -> Cascade:
 
 
 def first_profile(
-    process: Process, cascade: Cascade, guess: Estimate, sweeps: int, tolerance: float
+    process: Process, cascade: Cascade, guess: Estimate, sweeps: int, tolerance: float = _ROUGH
 ) -> Profile:
     count = len(cascade.pressure)
     depth = np.linspace(0, 1, count)
@@ -204,15 +171,13 @@ def _downcomer_excess(excess: dict[str, float]) -> float:
     return max(excess.get(name, -np.inf) for name in ("residence_time", "downcomer_velocity"))
 
 
-def trial_trays(
-    sections: Sections, loads: list[Loads], limits: Limits, hardware: Hardware
-) -> Hardware:
+def trial_trays(sections: Sections, loads: list[Loads], hardware: Hardware) -> Hardware:
     """Size the trays roughly for each section's loads, and return the passes that they need."""
     block = sections.block
     for _ in range(8):
-        trays = [sections.present_tray(k) for k in range(sections.count)]
+        trays = [section.present() for section in sections]
         with np.errstate(all="ignore"):
-            ratings = [sections.rate(k, load, limits) for k, load in enumerate(loads)]
+            ratings = [sections[k].rate(load) for k, load in enumerate(loads)]
         worst = [
             {limit.name: float(np.max(limit.excess)) for limit in rating.limits}
             for rating in ratings
@@ -226,15 +191,15 @@ def trial_trays(
             for w in worst
         ]
         assign(block.diameter, block.diameter.value * math.exp(np.nan_to_num(max(growth))))
-        passes = [tray.passes for tray in trays]
+        passes = list(sections.passes)
         for k, (tray, excess) in enumerate(zip(trays, worst, strict=True)):
-            if sections.diameter(k) is not block.diameter:
-                assign(sections.diameter(k), tray.diameter * math.exp(growth[k]))
-            if abs(max(growth)) > 0.2 or sections.internals.is_packed(k):
+            if sections[k].diameter is not block.diameter:
+                assign(sections[k].diameter, tray.diameter * math.exp(growth[k]))
+            if abs(max(growth)) > 0.2 or k in sections.packed:
                 continue
             holes, downcomer = (
-                sections.variable(k, "hole_fraction"),
-                sections.variable(k, "downcomer_fraction"),
+                sections[k].variable("hole_fraction"),
+                sections[k].variable("downcomer_fraction"),
             )
             assign(holes, min(0.1, holes.value * math.exp(-0.7 * (excess["weep_ratio"] + 0.05))))
             assign(
@@ -244,11 +209,11 @@ def trial_trays(
                 ),
             )
             more = [n for n in sections.practice.pass_choices(k) if n > tray.passes]
-            longest = sections.internals.flow_path.high or MOST_FLOW_PATH
+            longest = sections.given.flow_path.high or MOST_FLOW_PATH
             crowded = excess["weir_load"] > max(excess["flooding"] + 0.1, -0.15)
             if more and (crowded or tray.flow_path > longest) and tray.diameter > more[0] / 1.5:
                 passes[k] = max(passes[k], more[0])
                 passes = list(map(max, passes, sections.practice.suited(passes, k)))
         hardware = replace(hardware, passes=tuple(passes))
         sections.arrange(sections.count, hardware)
-    return replace(hardware, passes=tuple(map(sections.passes, range(sections.count))))
+    return replace(hardware, passes=sections.passes)

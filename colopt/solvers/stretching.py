@@ -4,57 +4,49 @@ The trays between attachments are stretched, which makes their counts continuous
 rebuilt until the optimum lies within a tray of its layout.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from pyomo.core import ConstraintList
 
 from colopt.models.column import STRETCH_BOUNDS
-from colopt.models.layout import Hardware, Layout
-from colopt.models.network.network import Role
-from colopt.models.readout import section_fluids
+from colopt.models.layout import Layout
 from colopt.models.tags import RowKind
 from colopt.solvers.attempts import Distance
 from colopt.solvers.diagnosis import azeotrope_reached
 from colopt.solvers.estimate import Estimate
-from colopt.solvers.hardware import REACH, tray_alternatives, utility_alternatives
-from colopt.solvers.optimise import Ending, Trial
+from colopt.solvers.hardware import REACH, hardware_moves
 from colopt.solvers.workbench import Snapshot, Workbench
 
-Progress = Callable[[str], None]
-#: Of a solve that found no feasible column.
-_OUTCOMES = {
-    Ending.CONVERGED: "outside the limits",
-    Ending.BEATEN: "no better",
-    Ending.FAILED: "no solution",
-}
+#: Each round can double the trays, so this many reach any column and leave some to settle in.
+_MOST_ROUNDS = 14
+#: Of the objective. The last round foretold this one, so an answer this much worse is another
+#: local optimum.
+_OTHER_OPTIMUM = 0.02
+#: A miss is a pinch if this many times the trays leave this share of it, or at an azeotrope less.
+_MUCH_TALLER, _PINCH_SHARE, _AZEOTROPE_SHARE = 1.3, 0.97, 0.9
+#: Misses, in log odds: one that rounding could explain, and one that whole trays cannot mend.
+_SLIGHT_MISS, HOPELESS_MISS = 1e-3, 0.5
+#: No utility serves if other trays leave this share of the miss in the approach.
+_STUCK_APPROACH = 0.9
+#: Changes as shares of the trays: one that the walk by whole trays can finish, and one that the
+#: last multipliers still suit.
+_SETTLED, _NEAR = 0.04, 0.15
 
 
 class Stretching:
-    def __init__(self, bench: Workbench, guess: Estimate | None, progress: Progress) -> None:
-        """Without a `guess` there is no cold start, so the search stays with what it is given."""
-        self.bench, self.plant, self.process = bench, bench.plant, bench.plant.process
-        self.guess, self.progress = guess, progress
+    def __init__(self, bench: Workbench, guess: Estimate | None) -> None:
+        """Without a `guess` there is no cold start, so it stays with what it is given."""
+        self.bench, self.plant, self.guess = bench, bench.plant, guess
         #: Whether continuous gaps were solved for, without which a large miss proves nothing.
         self.stretched = False
         #: Whether a solve failed on the way, so that a miss proves nothing either.
         self.stalled = False
-
-    def _report(self, step: str, found: Snapshot) -> None:
-        trial = found.trial
-        outcome = f"{trial.objective:,.6g}" if trial.feasible else _OUTCOMES[trial.ending]
-        self.progress(f"{step}: {self._describe(found)}: {outcome}")
-
-    def _describe(self, found: Snapshot) -> str:
-        feeds = self.process.plan.network(found.layout).places(Role.FEED).values()
-        return f"{found.layout.trays} trays, feed on {', '.join(map(str, feeds))}"
 
     def _solve_stretched(self, distance: Distance) -> tuple[Snapshot, np.ndarray]:
         """The optimum with continuous gaps, and those gaps."""
         model, layout = self.plant.model, self.plant.layout
         stretch = [model.column.stretch[g] for g, gap in enumerate(layout.gaps) if gap]
         model.stretch_limits = ConstraintList()
-        for among, (low, high) in self.process.plan.tray_groups(
+        for among, (low, high) in self.plant.process.plan.tray_groups(
             layout, self.bench.deepest_named_tray
         ):
             if not isinstance(count := self.plant.column.count(among), int):
@@ -88,19 +80,30 @@ class Stretching:
                 return rounded
         return layout
 
-    def _is_pinched(self, shorter: Trial, taller: Trial) -> bool:
-        missed = {tag.name for tag in taller.missed(RowKind.SPEC)}
-        specs = [spec for spec in self.process.specs if spec.path in missed]
-        if not specs:
+    def _is_pinched(self, shorter: Snapshot, taller: Snapshot, wanted: Layout) -> bool:
+        """Whether still more trays are wanted, though the last brought the purities no nearer."""
+        missed, miss = {t.name for t in taller.trial.missed(RowKind.SPEC)}, taller.trial.violation
+        specs = [spec for spec in self.plant.process.specs if spec.path in missed]
+        if not (specs and wanted.trays > taller.layout.trays > _MUCH_TALLER * shorter.layout.trays):
             return False
-        blocked = taller.violation > 0.5 and azeotrope_reached(self.plant, specs)
-        return taller.violation > max((0.9 if blocked else 0.97) * shorter.violation, 1e-3)
+        is_blocked = miss > HOPELESS_MISS and azeotrope_reached(self.plant, specs)
+        share = _AZEOTROPE_SHARE if is_blocked else _PINCH_SHARE
+        return miss > max(share * shorter.trial.violation, _SLIGHT_MISS)
+
+    def _round(self, last: Snapshot | None, distance: Distance) -> tuple[Snapshot, np.ndarray]:
+        """One stretched solve, and another from afar if it lands on a poorer optimum."""
+        layout, (found, gaps) = self.plant.layout, self._solve_stretched(distance)
+        if last and found.trial.converged and last.trial.beats(found.trial, _OTHER_OPTIMUM):
+            self.bench.move(last, layout)
+            if (again := self._solve_stretched(Distance.FAR))[0].trial.beats(found.trial):
+                return again
+        return found, gaps
 
     def _mended(self, found: Snapshot, gaps: np.ndarray) -> tuple[Snapshot, np.ndarray]:
         """With hardware that breaks the limits less. Else trays are spent on easing those."""
         tried = {found.hardware}
         while found.trial.breaks_limits and (
-            hardware := next((h for h in self._alternatives(found) if h not in tried), None)
+            hardware := next((h for h in hardware_moves(self.bench, found) if h not in tried), None)
         ):
             tried.add(hardware)
             self.bench.move(found, hardware=hardware)
@@ -115,59 +118,38 @@ class Stretching:
         Hardware that breaks a limit is changed once. If it is `optional`, it is kept, and given up
         where its utilities are out of reach.
         """
-        best: Snapshot | None = None
-        mend = self.process.sizes_trays and not optional
+        last: Snapshot | None = None
+        may_mend = self.plant.process.sizes_trays and not optional
         bench, seen, distance = self.bench, set(), Distance.FAR
-        for _ in range(14):
-            layout = self.plant.layout
-            found, gaps = self._solve_stretched(distance)
-            # The last round foretold this one, so a far worse answer is another local optimum.
-            if best and found.trial.converged and best.trial.beats(found.trial, 0.02):
-                bench.move(best, layout)
-                again = self._solve_stretched(Distance.FAR)
-                found, gaps = again if again[0].trial.beats(found.trial) else (found, gaps)
-            if mend and found.trial.breaks_limits:
-                (found, gaps), mend = self._mended(found, gaps), False
-            self._report("Sizing", found)
+        for _ in range(_MOST_ROUNDS):
+            found, gaps = self._round(last, distance)
+            if may_mend and found.trial.breaks_limits:
+                (found, gaps), may_mend = self._mended(found, gaps), False
+            bench.report("Sizing", found)
             if not found.trial.converged:
                 self.stalled = True
                 break
             if optional and found.trial.approach_miss > REACH:
                 return found
-            previous, best, self.stretched = best, found, True
-            if previous and found.trial.approach_miss > max(
-                REACH, 0.9 * previous.trial.approach_miss
+            self.stretched = True
+            if last and found.trial.approach_miss > max(
+                REACH, _STUCK_APPROACH * last.trial.approach_miss
             ):
-                break  # no utility serves, and other trays bring none nearer
+                break
             seen.add(found.layout)
             layout = self._rounded(found.layout, gaps)
-            if previous and layout.trays > found.layout.trays > 1.3 * previous.layout.trays:
-                found.trial.pinched = self._is_pinched(previous.trial, found.trial)
-            if found.trial.pinched:
+            if last and self._is_pinched(last, found, layout):
+                found.trial.pinched = True
                 return found
-            settled = layout in seen or np.abs(
-                np.array(layout.gaps) - found.layout.gaps
-            ).max() <= max(1, 0.04 * layout.trays)
-            bench.move(found, layout)
-            near = settled or abs(layout.trays / found.layout.trays - 1) < 0.15
-            distance = Distance.NEAR if near else Distance.MOVED
-            if settled:
+            change = np.abs(np.subtract(layout.gaps, found.layout.gaps)).max()
+            is_settled = layout in seen or change <= max(1, _SETTLED * layout.trays)
+            is_near = is_settled or abs(layout.trays / found.layout.trays - 1) < _NEAR
+            bench.move(last := found, layout)
+            distance = Distance.NEAR if is_near else Distance.MOVED
+            if is_settled:
                 break
         whole = bench.solve(distance)
         if not whole.trial.converged and self.guess:
             bench.converger.cold_start(self.plant.layout, self.guess)
             whole = bench.solve(Distance.FAR)
         return whole
-
-    def _alternatives(self, best: Snapshot) -> list[Hardware]:
-        self.bench.move(best)
-        found: list[Hardware] = []
-        for plant in self.bench.twins:
-            sections, limits = plant.sections, plant.process.tables.limits
-            assert sections is not None
-            with np.errstate(all="ignore"):
-                fluids = enumerate(section_fluids(plant))
-                ratings = [sections.rate(k, f.loads, limits) for k, f in fluids]
-            found += utility_alternatives(plant) if self.process.designing else ()
-            found += tray_alternatives(sections, best.hardware, ratings, best.trial)
-        return found

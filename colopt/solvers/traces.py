@@ -13,9 +13,8 @@ from pyomo.core import value
 
 from colopt.correlations.packing.two_film import Diffusion, Passing, Slice, Units
 from colopt.models.column import ColumnModel
+from colopt.models.containers import assign, values_of
 from colopt.models.network.network import Role, StageKind
-from colopt.models.readout import values_of
-from colopt.models.sections import assign
 from colopt.models.stage import TRACE_FLOOR, Stream, leaving
 from colopt.models.transfer.films import TwoFilms, ends_of
 from colopt.models.transfer.junction import of_phase

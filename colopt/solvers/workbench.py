@@ -1,6 +1,6 @@
 """A column model that can be solved, saved, and moved to another layout with a warm start."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ from pyomo.core import Block, Var
 
 from colopt.models.containers import entries
 from colopt.models.layout import Hardware, Layout
+from colopt.models.network.network import Role
 from colopt.models.plant import Plant
 from colopt.models.tags import ConstraintTag, RowKind, Tagged, tag_added
 from colopt.solvers.attempts import Distance
@@ -16,7 +17,18 @@ from colopt.solvers.converge import FEED_TOLERANCE, Converger
 from colopt.solvers.edits import Edits, tray_of
 from colopt.solvers.nlp.compiled import Compiler
 from colopt.solvers.nlp.program import suffix_values
-from colopt.solvers.optimise import Optimiser, Trial
+from colopt.solvers.optimise import Ending, Optimiser, Trial
+
+Progress = Callable[[str], None]
+#: Of a solve that found no feasible column.
+_OUTCOMES = {
+    Ending.CONVERGED: "outside the limits",
+    Ending.BEATEN: "no better",
+    Ending.FAILED: "no solution",
+}
+#: Of the objective. The feeds of an optional solve that lags by this much are not settled.
+_NOT_WORTH_SETTLING = 0.03
+_MOST_FEED_ROUNDS = 12
 
 
 @dataclass(frozen=True)
@@ -33,15 +45,13 @@ class Snapshot:
 
 
 class Workbench:
-    def __init__(self, plant: Plant, converger: type[Converger] = Converger) -> None:
+    def __init__(self, plant: Plant) -> None:
         self.plant, self.model = plant, plant.model
         #: Those that are given the same layout and hardware.
         self.twins = [plant]
         compiler = Compiler()
-        self.converger, self.optimiser = (
-            converger(plant, compiler),
-            Optimiser(plant.model, compiler),
-        )
+        self.converger = Converger(plant, compiler)
+        self.optimiser = Optimiser(plant.model, compiler)
         #: How far the feeds' states were out at the end of the last solve.
         self.feed_error = np.inf
         self.user_rows: list[Any] = []
@@ -49,6 +59,16 @@ class Workbench:
         self.objective: Any = None
         #: The deepest tray that the user's own expressions name. It has to exist.
         self.deepest_named_tray = 1
+        self.progress: Progress = lambda line: None
+
+    def report(self, step: str, found: Snapshot) -> None:
+        """Tell `progress` of a solve that has just ended."""
+        trial, plant = found.trial, self.plant
+        slices = sum(plant.process.plan.grid(found.layout).values())
+        feeds = ", ".join(map(str, plant.network.places(Role.FEED).values()))
+        shape = f"{plant.extent()}, {f'in {slices} slices' if slices else f'feed on {feeds}'}"
+        outcome = f"{trial.objective:,.6g}" if trial.feasible else _OUTCOMES[trial.ending]
+        self.progress(f"{step}: {shape}: {outcome}")
 
     def honour(self, edits: Edits) -> None:
         """Take the user's constraints, objective and scales, and keep the trays that they name."""
@@ -88,7 +108,7 @@ class Workbench:
     ) -> Snapshot:
         """Optimise the model as it is arranged, unless a `rival` plainly is better."""
         optional = bool(rival and rival.feasible and distance != Distance.NEAR)
-        for _ in range(12):
+        for _ in range(_MOST_FEED_ROUNDS):
             trial = self.optimiser.solve(
                 self.objective,
                 self._scales(),
@@ -97,7 +117,9 @@ class Workbench:
                 rival=rival,
                 optional=optional,
             )
-            if not trial.converged or (optional and rival and trial.lags(rival, 0.03)):
+            if not trial.converged or (
+                optional and rival and trial.lags(rival, _NOT_WORTH_SETTLING)
+            ):
                 break
             self.feed_error = self._refresh_feeds()
             if self.feed_error < feed_tolerance:

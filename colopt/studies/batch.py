@@ -10,9 +10,9 @@ from colopt.results.result import Result, failure
 from colopt.results.trays import broken_limit_warnings
 from colopt.solvers.batch_run import Run
 from colopt.solvers.nlp.compiled import without_collections
+from colopt.solvers.workbench import Progress
 from colopt.studies.batch_optimum import as_run, best_policy
 from colopt.studies.batch_setup import Builder, Setup, checked
-from colopt.studies.problem import Progress
 
 _ROUGH = (
     "The fronts are too sharp for the collocation, and shooting failed. This policy meets every "

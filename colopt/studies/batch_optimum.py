@@ -21,8 +21,8 @@ from colopt.solvers.batch_run import Run
 from colopt.solvers.batch_screening import beyond_total_reflux
 from colopt.solvers.batch_shooting import Shooting
 from colopt.solvers.optimise import Trial
+from colopt.solvers.workbench import Progress
 from colopt.studies.batch_setup import Builder, Setup, checked
-from colopt.studies.problem import Progress
 
 _TRIAL_RATIOS = (2.0, 5.0, 12.0, 30.0)
 #: A policy is aimed this far inside each bound, so that its integration meets the bound itself.

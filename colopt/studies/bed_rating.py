@@ -20,7 +20,7 @@ from colopt.correlations.packing.bed import (
 from colopt.correlations.packing.transfer import film_heights, films_of, given_heights, with_margin
 from colopt.correlations.smooth import find_root
 from colopt.correlations.trays.hydraulics import Validity
-from colopt.models.packed_sections import check_live
+from colopt.models.internals.packing.section import check_live
 from colopt.results import beds, trays
 from colopt.solvers.rounding import standard_sizes
 

@@ -11,7 +11,8 @@ from colopt.case.case import Case
 from colopt.case.errors import InputError, SolverError
 from colopt.case.units import Quantity
 from colopt.models import freedom
-from colopt.models.twins import copy_state, make_plant
+from colopt.models.plant import Plant
+from colopt.models.twins import copy_state
 from colopt.results.column import describe
 from colopt.results.result import Result
 from colopt.solvers.nlp.compiled import without_collections
@@ -32,7 +33,7 @@ class _Solved(Problem):
     def _nudged(self, sensitivity: Sensitivity, path: str, value: Any) -> dict[str, Any]:
         process = prepare(changed(self._case, {path: value})[0], self._mode)
         keep_scales(process, self._process)
-        twin = make_plant(process, self._plant.keys, outline=True)
+        twin = Plant(process, self._plant.keys, outline=True)
         copy_state(self._plant, twin)
         twin.column.refresh_feeds()
         twin.impose_specs()

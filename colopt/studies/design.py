@@ -3,8 +3,9 @@
 from colopt.case.case import Case, auto_internals, choices_of, tables_of
 from colopt.case.errors import InputError
 from colopt.results.result import Result
+from colopt.solvers.workbench import Progress
 from colopt.studies import kinds, ranking
-from colopt.studies.problem import Progress, run
+from colopt.studies.problem import run
 from colopt.studies.scenarios import design_for_all
 
 

@@ -1,6 +1,5 @@
 """Build, design and simulate a continuous column."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NoReturn
@@ -13,7 +12,6 @@ from colopt.models import freedom
 from colopt.models.plant import Plant
 from colopt.models.process import Process, make_process
 from colopt.models.tags import RowKind
-from colopt.models.twins import make_plant
 from colopt.properties.tray_fluids import Keys
 from colopt.results.column import describe
 from colopt.results.limits import added_rows
@@ -21,23 +19,19 @@ from colopt.results.result import Result, failure
 from colopt.solvers import diagnosis, screening
 from colopt.solvers.attempts import Distance
 from colopt.solvers.branches import settle_branch
-from colopt.solvers.converge import Converger
 from colopt.solvers.edits import Baseline, Edits, check_bounds, check_solvable
 from colopt.solvers.estimate import Estimate, estimate, starting_pressure, typical_efficiency
+from colopt.solvers.first_layout import first_layout
 from colopt.solvers.hardware import starting_hardware
 from colopt.solvers.minimum_reflux import asks_for_minimum, minimum_reflux
 from colopt.solvers.nlp.compiled import row_groups, without_collections
 from colopt.solvers.nlp.interface import fill_suffixes
 from colopt.solvers.nlp.unhandled import refuse_unhandled
 from colopt.solvers.optimise import Trial
-from colopt.solvers.packed_search import GridCheck, PackedSearch, refine
-from colopt.solvers.packed_start import PackedConverger, first_packed_layout
+from colopt.solvers.packed_search import GridCheck, refine
 from colopt.solvers.rounding import rounded
 from colopt.solvers.search import Search
-from colopt.solvers.start import first_layout
-from colopt.solvers.workbench import Workbench
-
-Progress = Callable[[str], None]
+from colopt.solvers.workbench import Progress, Workbench
 
 
 def prepare(case: Case, mode: str | None, like: Process | None = None) -> Process:
@@ -107,7 +101,7 @@ class Problem:
     def __init__(self, case: Case, process: Process, *, private: bool = False) -> None:
         """A `private` model is never handed out, so nothing can have been added to it."""
         self._case, self._process, self._private = case, process, private
-        self._packed, self._grid = bool(process.fills), GridCheck()
+        self._grid = GridCheck()
         self._trial: Trial | None = None
         self._specs_met, self._edits = False, Edits()
         with keeping_warnings(process.notes):
@@ -124,15 +118,12 @@ class Problem:
         return estimate(self._process, starting_pressure(self._process))
 
     def _set_up(self, keys: Keys) -> None:
-        self._plant = make_plant(self._process, keys, outline=self._private)
-        self._bench = Workbench(self._plant, PackedConverger if self._packed else Converger)
+        self._plant = Plant(self._process, keys, outline=self._private)
+        self._bench = Workbench(self._plant)
 
     def _start(self) -> None:
         process, guess = self._process, self._guess
-        if process.fills:
-            layout = first_packed_layout(process, guess)
-        else:
-            layout = first_layout(process, guess)
+        layout = first_layout(process, guess)
         self._set_up(guess.keys)
         if process.internals:
             self._plant.hardware = starting_hardware(process.internals)
@@ -193,15 +184,13 @@ class Problem:
             second = settle_branch(bench)
             if bench.converger.correct_keys():
                 self._simulate()
-            if self._packed:
+            if process.fills:
                 self._grid = refine(bench, self._simulate_grid)
             check_bounds(self._edits)
             data = self._describe(Trial() if customised else None)
             return data | {"warnings": [second] * bool(second) + data["warnings"]}
-        search = (PackedSearch if self._packed else Search)(bench, self._guess, progress)
-        best = search.run()
-        if isinstance(search, PackedSearch):
-            self._grid = search.check
+        search = Search(bench, self._guess, progress)
+        best, self._grid = search.run(), search.grid
         try:
             self._require(best.trial, pinched=search.pinched)
         except diagnosis.ConflictError as miss:
@@ -212,7 +201,7 @@ class Problem:
         if not (standards and plant.sections):
             return self._describe(best.trial)
         with rounded(plant.sections, standards, lambda: bench.solve(Distance.MOVED).trial):
-            search.solved = {}
+            search.forget_layouts()
             bought = search.polished(search.descend(bench.solve())).trial
             self._require(bought)
             extra = bought.objective - best.trial.objective

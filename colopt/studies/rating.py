@@ -12,7 +12,7 @@ from colopt.case.internals import SECTION_SETTINGS, Internals
 from colopt.case.reader import read_loads
 from colopt.case.readings import case_keys
 from colopt.correlations.trays.geometry import Loads, Tray
-from colopt.models.sections import Sections
+from colopt.models.internals.sections import Sections
 from colopt.results import trays
 from colopt.results.beds import RatedBed, bed_row, service_warnings
 from colopt.results.result import Result, failure
@@ -73,9 +73,9 @@ def _sections_of_loads(tables: Tables, internals: Internals) -> list[int]:
 def _trays(tables: Tables, internals: Internals, loads: list[Loads]) -> list[Tray]:
     if _left_out(internals):
         return size_trays(tables, internals, loads)
-    sections = Sections(ConcreteModel(), internals, sizing=False)
+    sections = Sections(ConcreteModel(), internals, tables.limits, sizing=False)
     sections.arrange(len(loads), starting_hardware(internals))
-    return [sections.present_tray(k) for k in range(len(loads))]
+    return [sections[k].present() for k in range(len(loads))]
 
 
 def _rate(tables: Tables) -> dict[str, Any]:

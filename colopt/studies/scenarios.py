@@ -15,29 +15,28 @@ from colopt.models.twins import copy_state
 from colopt.results.column import describe
 from colopt.results.result import Result, failure
 from colopt.solvers.attempts import Distance
-from colopt.solvers.converge import Converger
 from colopt.solvers.estimate import estimate, starting_pressure
 from colopt.solvers.nlp.compiled import Compiler, without_collections
-from colopt.solvers.optimise import Optimiser, Trial
-from colopt.solvers.packed_start import PackedConverger
+from colopt.solvers.optimise import LOOSE_ROWS, Optimiser, Trial
 from colopt.solvers.rounding import rounded
+from colopt.solvers.search import Search
 from colopt.solvers.shared import SharedBench
-from colopt.solvers.workbench import Workbench
-from colopt.studies.problem import Problem, Progress, plant_of, prepare
+from colopt.solvers.workbench import Progress, Workbench
+from colopt.studies.problem import Problem, plant_of, prepare
 
 
 def _start_alone(plant: Plant, designed: Plant) -> None:
     """On the designed column's trays, but with sizes of its own."""
-    process, packed = plant.process, plant.process.internals and plant.process.internals.has_packing
+    process = plant.process
     guess = estimate(process, starting_pressure(process))
     copy_state(designed, plant, scaled=True)
     plant.keys = guess.keys
     plant.arrange(plant.layout, replace(plant.hardware, beds=()))
     plant.column.refresh_feeds()
     plant.impose_specs()
-    bench = Workbench(plant, PackedConverger if packed else Converger)
+    bench = Workbench(plant)
     bench.objective = plant.model.objective
-    bench.optimiser.row_violation = 0.02
+    bench.optimiser.row_violation = LOOSE_ROWS
     copied = process.mixture.names == designed.process.mixture.names
     if not (copied and bench.solve(Distance.FAR).trial.converged):
         bench.converger.cold_start(designed.layout, guess)
@@ -63,13 +62,13 @@ def _solve(cases: dict[str, Case], weights: list[float], progress: Progress) -> 
     _take_sizes(designed, lead := column.plants[0])
     column.join(weights)
     optimiser = Optimiser(column.model, Compiler())
-    optimiser.row_violation = 0.02
+    optimiser.row_violation = LOOSE_ROWS
     plants = dict(zip((f"the scenario '{name}'" for name in cases), column.plants, strict=True))
     bench = SharedBench(optimiser, column.model.objective, plants, column.plants)
-    search = bench.search(progress)
+    search = Search(bench, None, progress)
     best = search.run()
     assert lead.sections is not None
-    standards = lead.sections.internals.standard_sizes if best.trial.feasible else None
+    standards = lead.sections.given.standard_sizes if best.trial.feasible else None
 
     def solve() -> Trial:
         return bench.solve(Distance.FAR).trial

@@ -15,6 +15,7 @@ from colopt.solvers.classical.binary import EquilibriumCurve, curve_of
 from colopt.solvers.classical.cascade import Cascade, Profile
 from colopt.solvers.classical.plates import successive_plates_method
 from colopt.solvers.estimate import estimate
+from colopt.solvers.first_layout import first_layout
 from colopt.studies.problem import prepare
 
 _SWEEPS, _TOLERANCE = 2000, 1e-9
@@ -94,7 +95,7 @@ def _sweep(
     if wanted:
         top = normalise(guess.top) * (given["distillate.flow"].low or 0.0) / scale
         guess = replace(guess, top=top, reflux_ratio=given["reflux_ratio"].low or 0.0)
-    cascade = start.cascade_of(process, start.first_layout(process, guess), guess)
+    cascade = start.cascade_of(process, first_layout(process, guess), guess)
     return process, cascade, start.first_profile(process, cascade, guess, _SWEEPS, tolerance)
 
 

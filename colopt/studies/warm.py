@@ -11,7 +11,6 @@ from colopt.case.fields import Setting
 from colopt.models import freedom
 from colopt.models.plant import RATIO_RANGE, Plant
 from colopt.models.process import Process
-from colopt.models.readout import start_ratings
 from colopt.models.twins import copy_state
 from colopt.results.result import Result, failure
 from colopt.solvers.nlp.compiled import without_collections
@@ -109,7 +108,7 @@ class WarmProblem(Problem):
                 raise SolverError("The layout does not carry over.")
             bench.move(bench.snapshot(Trial()), layout)
             if plant.sections or process.efficiency.method:
-                start_ratings(plant)
+                plant.start_ratings()
         if not process.designing:
             self._specs_met = bench.converger.meet_specs(briefly=True)
             if not self._specs_met:

@@ -6,7 +6,8 @@ import pytest
 
 from colopt.models.containers import children, entries, plain_bounds
 from colopt.models.layout import Layout
-from colopt.models.twins import copy_state, make_plant
+from colopt.models.plant import Plant
+from colopt.models.twins import copy_state
 from colopt.solvers.nlp.compiled import Compiler, row_groups
 from colopt.studies.problem import build, plant_of
 from tests.support import benzene_design, benzene_toluene
@@ -42,7 +43,7 @@ def shake(plant, rng):
 @pytest.mark.parametrize("name", CASES)
 def test_every_row_is_compiled_as_it_is_written(name):
     plant, rng = plant_of(build(CASES[name]())), np.random.default_rng(0)
-    outline = make_plant(plant.process, plant.keys, outline=True)
+    outline = Plant(plant.process, plant.keys, outline=True)
     compilers = Compiler(), Compiler()
     first = plant.layout
     moved = [Layout(first.trays - 1, (first.places[0] - 2,))] * (name == "free")
@@ -61,7 +62,7 @@ def test_every_row_is_compiled_as_it_is_written(name):
 
 def test_an_outlined_row_has_no_value():
     plant = plant_of(build(benzene_toluene()))
-    outline = make_plant(plant.process, plant.keys, outline=True)
+    outline = Plant(plant.process, plant.keys, outline=True)
     copy_state(plant, outline)
     assert outline.model.column.tray[4].links.equations["energy"](exception=False) is None
 

@@ -1,0 +1,1 @@
+"""What fills a section: its sizes, rating, height and cost."""
