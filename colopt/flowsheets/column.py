@@ -243,7 +243,9 @@ class ColumnData(UnitModelBlockData):
         shown = list(hosted.operation.values()) + [outer for _, _, outer, _ in hosted.sizes()]
         expressions = [e for e in (self.trays, self.component("height")) if e is not None]
         return {
-            "vars": {v.getname().replace("_", " ").capitalize(): v for v in shown},
+            "vars": {
+                v.getname().replace("_", " ").capitalize(): v for v in shown if v.value is not None
+            },
             "exprs": {e.local_name.capitalize(): e for e in expressions},
         }
 

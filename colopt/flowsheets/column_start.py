@@ -14,7 +14,7 @@ from colopt.case.case import Case, tables_of
 from colopt.case.errors import ColoptError, InputError, SolverError
 from colopt.case.readings import case_keys
 from colopt.case.specs import spec_keys
-from colopt.flowsheets.hosted import UNSIZED, Hosted, process_on
+from colopt.flowsheets.hosted import Hosted, is_unsized, process_on
 from colopt.flowsheets.ports import start_states
 from colopt.flowsheets.settings import in_config_terms
 from colopt.flowsheets.solver import Square
@@ -81,7 +81,7 @@ def _hardware(hosted: Hosted) -> dict[str, Any]:
     """The column as the unit's variables give it. What is still unsized is left open."""
     sizes = built_sizes(hosted.plant)
     for k, name, outer, _ in hosted.sizes():
-        sizes[f"internals.{name}"][k] = {} if outer.value == UNSIZED else outer.value
+        sizes[f"internals.{name}"][k] = {} if is_unsized(outer) else outer.value
     shape = built_shape(hosted.plant) if hosted.started else {}
     if not hosted.optimising:
         shape.pop("internals.beds", None)  # a changed height may need more
@@ -168,7 +168,7 @@ def start(unit: Any) -> None:
 def _needs_design(hosted: Hosted) -> bool:
     heights = [outer for _, name, outer, _ in hosted.sizes() if name == "height"]
     choices = [field for field in hosted.process.plan.open_choices() if field != "internals.height"]
-    return bool(choices) or any(outer.value == UNSIZED for outer in heights)
+    return bool(choices) or any(is_unsized(outer) for outer in heights)
 
 
 def design(unit: Any) -> None:

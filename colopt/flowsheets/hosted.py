@@ -51,8 +51,12 @@ _OPERATION = {
     "condenser_duty": units.W,
     "reboiler_duty": units.W,
 }
-#: A size holds this until it is given or sized. No one would choose the number.
-UNSIZED = 0.123456789
+#: What release 1 stored for a size that was neither given nor sized.
+_RELEASE_1_UNSIZED = 0.123456789
+
+
+def is_unsized(size: Any) -> bool:
+    return size.value in (None, _RELEASE_1_UNSIZED)
 
 
 class _Shape(ScalarParam):
@@ -159,10 +163,10 @@ class Hosted:
         elif given.value is None:
             unit.top_pressure.bounds = (given.low, given.high)
         if process.internals:
-            unit.diameter = Var(initialize=UNSIZED, units=units.m, doc="Of the widest section")
+            unit.diameter = Var(units=units.m, doc="Of the widest section")
             for name, (_, own) in SIZES.items():
                 sections = range(len(process.plan.places) + 1)
-                unit.add_component(name, Var(sections, initialize=UNSIZED, units=own))
+                unit.add_component(name, Var(sections, units=own))
                 unit.component(name).fix()
             unit.diameter.fix()
         unit.links = Constraint(AnyIndex, doc="Between the unit's variables and its model's")
@@ -199,9 +203,9 @@ class Hosted:
         for k, name, outer, inner in self.sizes():
             assert plant.sections is not None
             low, high = plant.sections[k].given_range(name)
-            if outer.value == UNSIZED and low == high:
+            if is_unsized(outer) and low == high:
                 outer.set_value(low)
-            elif outer.value == UNSIZED and self.optimising:
+            elif is_unsized(outer) and self.optimising:
                 outer.unfix()
                 outer.bounds = (low, high)
             inner.unfix()
@@ -227,7 +231,7 @@ class Hosted:
     def show_values(self) -> None:
         """Give the unit's variables the model's values, unless the user has fixed them."""
         for outer, inner in self._linked.values():
-            if not outer.fixed or outer.value == UNSIZED:
+            if not outer.fixed or is_unsized(outer):
                 outer.set_value(inner.value, skip_validation=True)
 
     def set_mode(self, *, optimising: bool, free_trays: bool = False) -> None:

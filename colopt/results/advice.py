@@ -1,8 +1,5 @@
 """Warnings that another kind of internals, or of condenser, would serve much better."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from colopt.case.errors import listing
@@ -11,6 +8,7 @@ from colopt.case.units import ZERO_CELSIUS
 from colopt.models.internals.trays.practice import LEAST_TRAY_DIAMETER, VACUUM
 from colopt.models.process import Process
 from colopt.properties.flash import bubble_point
+from colopt.results.records.column import ColumnResult
 
 #: Conventions for when packing is worth a look: trays lose this share of the top pressure under
 #: vacuum, or there are this many at less than this efficiency.
@@ -27,19 +25,17 @@ def _kind_is_open(internals: Internals | None) -> bool:
     return internals is None or not internals.model_fields_set & _SIEVE_KEYS
 
 
-def valves_may_suit(internals: Internals | None, data: Mapping[str, Any]) -> bool:
+def valves_may_suit(internals: Internals | None, data: ColumnResult) -> bool:
     """Whether a design has sieve trays only by default, and they strain to stay within practice.
 
     At the least open area, only more reflux or a narrower tray can stop them from weeping.
     """
-    binding = {row["name"] for row in data["limits"] if row["active"]}
-    return _kind_is_open(internals) and bool(
-        data["practice_left"] or "least_hole_fraction" in binding
-    )
+    binding = {row.name for row in data.limits if row.active}
+    return _kind_is_open(internals) and bool(data.practice_left or "least_hole_fraction" in binding)
 
 
-def _internals_advice(process: Process, data: dict[str, Any]) -> list[str]:
-    diameters = [row["diameter"] for row in data["sections"] if row["type"] != "packed"]
+def _internals_advice(process: Process, data: ColumnResult) -> list[str]:
+    diameters = [row.diameter for row in data.sections if row.type != "packed"]
     if diameters and process.sizes_trays and min(diameters) < LEAST_TRAY_DIAMETER:
         return [
             f"A shell {min(diameters):.2g} m across is too narrow for trays, which are seldom "
@@ -51,16 +47,16 @@ def _internals_advice(process: Process, data: dict[str, Any]) -> list[str]:
     return [VALVES_MAY_SUIT] * valves_may_suit(process.internals, data) + packing_advice(data)
 
 
-def packing_advice(data: Mapping[str, Any]) -> list[str]:
+def packing_advice(data: ColumnResult) -> list[str]:
     found = []
-    top, drop = data["pressure"], data["pressure_drop"]
+    top, drop = data.pressure, data.pressure_drop
     if top < VACUUM and drop > _LARGE_DROP * top:
         found.append(
             f"The trays raise the pressure from {top / 1e3:.3g} to {(top + drop) / 1e3:.3g} kPa, "
             f"and so heat the bottoms. Structured packing would lose far less. {_RANK}"
         )
-    overall = data["efficiency"]["overall"] if data["efficiency"] else 1.0
-    if overall < _POOR_EFFICIENCY and data["trays"] >= _MANY_TRAYS:
+    overall = data.efficiency.overall if data.efficiency else 1.0
+    if overall < _POOR_EFFICIENCY and data.trays >= _MANY_TRAYS:
         found.append(
             f"At {overall:.0%} efficiency, trays make a tall column. Packing may be much shorter. "
             + _RANK
@@ -68,32 +64,32 @@ def packing_advice(data: Mapping[str, Any]) -> list[str]:
     return found
 
 
-def _condenser_advice(process: Process, data: dict[str, Any]) -> list[str]:
+def _condenser_advice(process: Process, data: ColumnResult) -> list[str]:
     """Where the cheapest coolant could condense the distillate but for a little gas in it."""
-    basis, condenser, mixture = process.tables.cost, data["condenser"], process.mixture
+    basis, condenser, mixture = process.tables.cost, data.condenser, process.mixture
     if process.column.condenser != "total" or mixture.name == "constant-volatility":
         return []
     coolant = min(basis.condenser_coolants, key=basis.price_of)
     least = coolant.temperature + basis.approach
-    if not condenser["temperature"] < least < data["profile"][0]["temperature"]:
+    if not condenser.temperature < least < data.profile[0].temperature:
         return []
     x, y = (np.array([condenser[phase][name] for name in mixture.names]) for phase in "xy")
     is_gas = y > _GAS_K_VALUE * x
     if not 0 < x[is_gas].sum() < _MOST_GAS:
         return []
     rest = np.where(is_gas, 1e-30, x) / x[~is_gas].sum()
-    without = float(bubble_point(mixture, condenser["pressure"], rest).temperature[0])
+    without = float(bubble_point(mixture, condenser.pressure, rest).temperature[0])
     if not without > least:
         return []
     gases = listing(np.array(mixture.names)[is_gas])
     return [
         f"Dissolved {gases} forces the total condenser down to "
-        f"{condenser['temperature'] - ZERO_CELSIUS:.0f} degC, where the rest would condense at "
+        f"{condenser.temperature - ZERO_CELSIUS:.0f} degC, where the rest would condense at "
         f"{without - ZERO_CELSIUS:.0f} degC with {coolant.name}. A vent or a partial condenser "
-        f'(column.condenser = "partial") avoids {-data["condenser_duty"] / 1e6:.3g} MW of '
+        f'(column.condenser = "partial") avoids {-data.condenser_duty / 1e6:.3g} MW of '
         "refrigeration."
     ]
 
 
-def advice(process: Process, data: dict[str, Any]) -> list[str]:
+def advice(process: Process, data: ColumnResult) -> list[str]:
     return _internals_advice(process, data) + _condenser_advice(process, data)

@@ -1,7 +1,5 @@
 """Recompute a column from its reported numbers alone. A failed audit is a failed solve."""
 
-from typing import Any
-
 import numpy as np
 
 from colopt.case.errors import SolverError
@@ -9,18 +7,19 @@ from colopt.case.specs import SHARES, Spec
 from colopt.models.process import Process
 from colopt.properties.amounts import measure_of_mole
 from colopt.results.balances import ReportedColumn
+from colopt.results.records.column import ColumnResult
 from colopt.results.transfer_audit import transfer_miss
 
 TOLERANCE = 1e-6
 
 
-def reported(spec: Spec, data: dict[str, Any], process: Process) -> float:
+def reported(spec: Spec, data: ColumnResult, process: Process) -> float:
     """The value of a specification's quantity in a result."""
     if spec.quantity.endswith(("ratio", "duty")):
         return data[spec.quantity.replace(".", "_")]
     if spec.product:
-        state = product = data["products"][spec.product]
-        flow, fractions = product["flow"], product["mole_fractions"]
+        state = product = data.products[spec.product]
+        flow, fractions = product.flow, product.mole_fractions
     else:
         end, phase, key = (
             ("condenser", "liquid_flow", "x")
@@ -29,16 +28,12 @@ def reported(spec: Spec, data: dict[str, Any], process: Process) -> float:
         )
         state = data[end]
         flow, fractions = state[phase], state[key]
-    if spec.quantity == "recovery":
-        return (
-            flow
-            * fractions[spec.component]
-            / sum(f["flow"] * f["mole_fractions"][spec.component] for f in data["feeds"])
-        )
+    if spec.quantity == "recovery" and (name := spec.component):
+        return flow * fractions[name] / sum(f.flow * f.mole_fractions[name] for f in data.feeds)
     if spec.quantity in SHARES:
         return product[f"{spec.quantity}s"][spec.component]
     if spec.quantity == "temperature":
-        return product["temperature"]
+        return product.temperature
     t = state["temperature"]
     if spec.quantity == "reflux_flow":
         t = process.column.reflux_temperature or t
@@ -54,7 +49,7 @@ def spec_miss(spec: Spec, number: float) -> float:
     return abs(number - end) / size if number != end else 0.0
 
 
-def audit(process: Process, data: Any) -> dict[str, float]:
+def audit(process: Process, data: ColumnResult) -> dict[str, float]:
     """The largest relative residuals. Raises unless all are within the tolerance."""
     with np.errstate(all="ignore"):
         column = ReportedColumn(process, data)
@@ -80,7 +75,7 @@ def audit(process: Process, data: Any) -> dict[str, float]:
                 "The solver stopped at a point that fails the audit: the residual of the "
                 f"{name.replace('_', ' ')} is {residual:.3g}."
             )
-    broken = [row for row in data["limits"] if not row["met"] and row["where"] != "specs"]
+    broken = [row for row in data.limits if not row.met and row.where != "specs"]
     if broken and process.sizes_trays and (process.designing or broken[0]["where"] != "column"):
         raise SolverError(
             f"The solver stopped at a point that fails the audit: {broken[0]['name']} is broken "

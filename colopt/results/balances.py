@@ -12,20 +12,21 @@ from colopt.models.network.network import Link, Role
 from colopt.models.process import Process
 from colopt.properties.mixture import stack
 from colopt.results.beds import bed_from_row
+from colopt.results.records.column import ColumnResult
 from colopt.results.trays import tray_from_row
 
 #: Of the feed. It is far above the model's floor for traces, and below any use.
 NEGLIGIBLE = 1e-20
 
 
-def _levels(data: Any) -> list[Any]:
-    levels = list(data.profile)
+def _levels(data: ColumnResult) -> list[Any]:
+    levels: list[Any] = list(data.profile)
     for junction in reversed(data.junctions):
         levels.insert(junction.above_row, junction)
     return levels
 
 
-def _layout(process: Process, data: Any) -> Layout:
+def _layout(process: Process, data: ColumnResult) -> Layout:
     """From where the result says that each stream enters or leaves."""
     levels = _levels(data)
 
@@ -42,11 +43,11 @@ def _layout(process: Process, data: Any) -> Layout:
 class ReportedColumn:
     """Arrays have an entry for each of `stages`. Stage j of the network is at j - `first`."""
 
-    def __init__(self, process: Process, data: Any) -> None:
+    def __init__(self, process: Process, data: ColumnResult) -> None:
         self.process, self.data, mixture = process, data, process.mixture
         self.network = process.plan.network(_layout(process, data))
         self.first = self.network.stages[0]
-        self.stages = [stage for stage in (data.condenser, *_levels(data), data.reboiler) if stage]
+        self.stages: list[Any] = [s for s in (data.condenser, *_levels(data), data.reboiler) if s]
         self.t, self.p, self.liquid, self.vapor = (
             np.array([stage[key] for stage in self.stages], dtype=float)
             for key in ("temperature", "pressure", "liquid_flow", "vapor_flow")

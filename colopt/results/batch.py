@@ -9,10 +9,15 @@ from colopt.correlations.trays.hydraulics import Limit
 from colopt.models.batch import TOTALS
 from colopt.models.batch_goals import Goals
 from colopt.models.batch_internals import Fittings
+from colopt.models.process import Process
 from colopt.properties.mixture import log_k
 from colopt.properties.stability import splits
 from colopt.results.audit import TOLERANCE
-from colopt.results.trays import broken_limit_warnings, limit_row, rows_of
+from colopt.results.records.batch import BatchResult, Charge, CutRow, Moment
+from colopt.results.records.column import ColumnResult
+from colopt.results.records.outcome import LimitRow, Thermo
+from colopt.results.records.record import Record, rows_of
+from colopt.results.trays import broken_limit_warnings, broken_names, limit_row
 from colopt.solvers.batch_column import BatchColumn, Path
 from colopt.solvers.batch_run import Run, made_by, whole_path
 
@@ -35,34 +40,34 @@ class BatchReader:
     def _by_name(self, numbers: np.ndarray) -> dict[str, float]:
         return self._absent | dict(zip(self.mixture.names, numbers.tolist(), strict=True))
 
-    def _part(self, moles: Any, if_empty: np.ndarray | None = None) -> dict[str, Any]:
+    def _part(self, moles: Any, if_empty: np.ndarray | None = None) -> Charge:
         moles = np.asarray(moles)
         shares = moles if moles.sum() or if_empty is None else if_empty
         masses = shares * self.mixture.molar_masses
-        return {
-            "amount": moles.sum(),
-            "mass": moles @ self.mixture.molar_masses,
-            "mole_fractions": self._by_name(shares / (shares.sum() or 1)),
-            "mass_fractions": self._by_name(masses / (masses.sum() or 1)),
-        }
+        return Charge(
+            amount=moles.sum(),
+            mass=moles @ self.mixture.molar_masses,
+            mole_fractions=self._by_name(shares / (shares.sum() or 1)),
+            mass_fractions=self._by_name(masses / (masses.sum() or 1)),
+        )
 
-    def _cuts(self) -> list[dict[str, Any]]:
-        batch = self.goals.batch
+    def _cuts(self) -> list[CutRow]:
+        batch, keys = self.goals.batch, ("time", "reflux_ratio", self.goals.batch.drive[0])
         return [
-            {"name": name, **self._part(moles, self.column.fractions(cut.path, 0)[:, 0])}
-            | {"start": cut.path.times[0], "end": cut.path.times[-1], "ended_by": cut.ended_by}
-            | {
-                "schedule": [
-                    {"time": seconds, "reflux_ratio": ratio, batch.drive[0]: drive}
-                    for seconds, ratio, drive in cut.steps
-                ]
-            }
+            CutRow(
+                name=name,
+                **self._part(moles, self.column.fractions(cut.path, 0)[:, 0]),
+                start=cut.path.times[0],
+                end=cut.path.times[-1],
+                ended_by=cut.ended_by,
+                schedule=[dict(zip(keys, step, strict=True)) for step in cut.steps],
+            )
             for name, cut, moles in zip(
                 batch.cut_names, self.run.cuts, self.made.moles, strict=False
             )
         ]
 
-    def _trajectory(self) -> list[dict[str, Any]]:
+    def _trajectory(self) -> list[Moment]:
         column, equipment, path, now = self.column, self.equipment, self.path, self.column.now
         drawn, masses = column.moles(path, "drawn"), self.mixture.molar_masses
         watts = equipment.flow_scale * equipment.heat_scale
@@ -87,8 +92,10 @@ class BatchReader:
         }
         ends = column.fractions(path, 0).T, column.fractions(path, equipment.last).T
         return [
-            row | {"distillate": self._by_name(top), "still": self._by_name(still)}
-            for row, top, still in zip(rows_of(columns, len(path.times)), *ends, strict=True)
+            Moment(**row, distillate=self._by_name(top), still=self._by_name(still))
+            for row, top, still in zip(
+                rows_of(Record, columns, len(path.times)), *ends, strict=True
+            )
         ]
 
     def _profile(self, path: Path) -> list[dict[str, Any]]:
@@ -104,7 +111,7 @@ class BatchReader:
             for j, stage in enumerate(column.now.stages)
         ]
 
-    def limits(self) -> list[dict[str, Any]]:
+    def limits(self) -> list[LimitRow]:
         rows = []
         for goal in self.goals.measured(self.made) if self.run.error is None else ():
             for is_floor, end in ((True, goal.setting.low), (False, goal.setting.high)):
@@ -112,9 +119,9 @@ class BatchReader:
                     limit = Limit(
                         goal.name, goal.value, end, is_floor, goal.unit, linear_scale=1 / goal.size
                     )
-                    row = limit_row(limit, goal.where)
-                    exact = goal.setting.value is not None
-                    rows.append(row | ({"met": abs(limit.excess) < 1e-3} if exact else {}))
+                    rows.append(limit_row(limit, goal.where))
+                    if goal.setting.value is not None:
+                        rows[-1].met = abs(limit.excess) < 1e-3
         worst: dict[str, tuple[Limit, str]] = {}
         for j, limits in self.rated.items():
             assert self.fittings is not None
@@ -134,12 +141,12 @@ class BatchReader:
         stored = sum(n * path[column.now.state[f"{j} energy"]][0] for j, n in amounts.items())
         return float(stored) * self.equipment.heat_scale
 
-    def _audit(self, data: dict[str, Any]) -> dict[str, float]:
-        equipment, names, rows = self.equipment, self.mixture.names, data["trajectory"]
-        parts = [*data["cuts"], data["still"], data["holdup"]]
-        found = sum(p["amount"] * np.array([p["mole_fractions"][n] for n in names]) for p in parts)
+    def _audit(self, data: BatchResult) -> dict[str, float]:
+        equipment, names, rows = self.equipment, self.mixture.names, data.trajectory
+        parts = [*data.cuts, data.still, data.holdup]
+        found = sum(p.amount * np.array([p.mole_fractions[n] for n in names]) for p in parts)
         gained = self._stored_heat(self.run.end) - self._stored_heat(self.run.start)
-        net = data["reboiler_heat"] + data["condenser_heat"] - data["drawn_heat"] - gained
+        net = data.reboiler_heat + data.condenser_heat - data.drawn_heat - gained
         x = np.array([[row["still"][name] for row in rows] for name in names])
         t, y = (
             np.array([row["still_temperature"] for row in rows]),
@@ -149,7 +156,7 @@ class BatchReader:
         residuals = {
             "component_balance": float(np.abs(found / equipment.charge - 1).max()),
             "energy_balance": abs(net)
-            / max(data["reboiler_heat"], equipment.amount * equipment.heat_scale),
+            / max(data.reboiler_heat, equipment.amount * equipment.heat_scale),
             "equilibrium": float(np.abs(boiling - 1).max()),
         }
         for name, residual in residuals.items():
@@ -160,7 +167,7 @@ class BatchReader:
                 )
         return residuals
 
-    def _warnings(self, data: dict[str, Any]) -> list[str]:
+    def _warnings(self, data: BatchResult) -> list[str]:
         column, mixture = self.column, self.mixture.real
         path = Path(self.path.times[::4], self.path.values[:, ::4], self.path.rows)
         stages = range(self.equipment.last + 1)
@@ -169,7 +176,7 @@ class BatchReader:
             np.repeat(self.equipment.pressure, len(path.times)),
             np.hstack([column.fractions(path, j) for j in stages]),
         )
-        found = [*broken_limit_warnings(data["limits"]), *mixture.range_notes(t, p, x)]
+        found = [*broken_limit_warnings(data.limits), *mixture.range_notes(t, p, x)]
         polar = not all(component.is_nonpolar for component in mixture.components)
         if polar and mixture.name != "constant-volatility" and splits(mixture, t, p, x).any():
             found.append(
@@ -177,27 +184,46 @@ class BatchReader:
                 "one, so the result is not to be trusted."
             )
         return found + [
-            f"{cut['name']} is empty, since its {cut['ended_by']} held from its start."
-            for cut in data["cuts"]
-            if cut["start"] == cut["end"] and self.run.error is None
+            f"{cut.name} is empty, since its {cut.ended_by} held from its start."
+            for cut in data.cuts
+            if cut.start == cut.end and self.run.error is None
         ]
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self, process: Process, rated: ColumnResult | None) -> BatchResult:
+        """`rated` is its column at total reflux, if that needed a rating."""
         column, equipment, run, end = self.column, self.equipment, self.run, self.run.end
         held = sum((column.moles(end, j)[:, 0] for j in equipment.held[:-1]), 0 * equipment.charge)
-        joules = equipment.amount * equipment.heat_scale
+        joules, limits = equipment.amount * equipment.heat_scale, self.limits()
         priced = run.error is None and any(part.price for part in self.goals.parts)
-        data = {
-            "time": self.made.time,
+        broken = f", but breaks limits: {names}" if (names := broken_names(limits)) else ""
+        data = BatchResult(
+            status=run.error.status if run.error else "solved",
+            message=str(run.error) if run.error else f"The batch is solved{broken}.",
+            warnings=[],
+            title=process.tables.title,
+            thermo=Thermo(model=process.mixture.name, description=process.description),
+            objective=None,
+            as_run=None,
+            trays=rated.trays if rated else equipment.last - 1,
+            packed_height=rated.packed_height if rated else None,
+            pressure=process.typical_pressure,
+            efficiency_method=rated.efficiency_method if rated else None,
+            sections=rated.sections if rated else [],
+            time=self.made.time,
             **{name: joules * end[column.now.state[name]][0] for name in TOTALS},
-            "hourly_profit": self.goals.hourly_profit(self.made) if priced else None,
-            "charge": self._part(equipment.charge),
-            "cuts": self._cuts(),
-            "still": self._part(self.made.moles[-1])
-            | {"temperature": end[column.now.stages[-1].temperature][0]},
-            "holdup": self._part(held),
-            "start": self._profile(run.start),
-            "trajectory": self._trajectory(),
-            "limits": self.limits(),
-        }
-        return data | {"audit": self._audit(data), "warnings": self._warnings(data)}
+            hourly_profit=self.goals.hourly_profit(self.made) if priced else None,
+            charge=self._part(equipment.charge),
+            cuts=self._cuts(),
+            still=self._part(self.made.moles[-1]),
+            holdup=self._part(held),
+            start=self._profile(run.start),
+            trajectory=self._trajectory(),
+            limits=limits,
+        )
+        data.still.temperature = end[column.now.stages[-1].temperature][0]
+        data.audit = self._audit(data)
+        # The batch has its own loads, so the limits of the start at total reflux do not matter.
+        stale = broken_limit_warnings(rated.limits) if rated else []
+        notes = [text for text in (rated.warnings if rated else process.notes) if text not in stale]
+        data.warnings = list(dict.fromkeys([*self._warnings(data), *notes]))
+        return data

@@ -6,21 +6,21 @@ import numpy as np
 
 from colopt.results.display import Units
 from colopt.results.figures import BLUE, GREY, RED, literal, tidy
-from colopt.results.result import Record
+from colopt.results.records.batch import BatchResult
 
 
-def _series(data: Record, key: str, units: Units, quantity: str = "") -> np.ndarray:
+def _series(data: BatchResult, key: str, units: Units, quantity: str = "") -> np.ndarray:
     return units(np.array([row[key] for row in data.trajectory], dtype=float), quantity)
 
 
-def _hours(axes: Any, data: Record, units: Units) -> np.ndarray:
+def _hours(axes: Any, data: BatchResult, units: Units) -> np.ndarray:
     for cut in data.cuts[:-1]:
         axes.axvline(units(cut.end, "hours"), color=GREY, linewidth=0.7, linestyle=":")
     axes.set_xlabel(units.heading("Time", "hours"))
     return _series(data, "time", units, "hours")
 
 
-def draw_composition(axes: Any, data: Record, units: Units) -> None:
+def draw_composition(axes: Any, data: BatchResult, units: Units) -> None:
     hours, charge = _hours(axes, data, units), data.charge.mole_fractions
     shown = sorted(charge, key=lambda name: -charge[name])[:10]
     for name in (name for name in charge if name in shown and charge[name]):
@@ -49,7 +49,7 @@ def draw_composition(axes: Any, data: Record, units: Units) -> None:
     tidy(axes, legend=True)
 
 
-def draw_temperature(axes: Any, data: Record, units: Units) -> None:
+def draw_temperature(axes: Any, data: BatchResult, units: Units) -> None:
     hours = _hours(axes, data, units)
     for place, colour in (("still", RED), ("top", BLUE)):
         axes.plot(
@@ -62,7 +62,7 @@ def draw_temperature(axes: Any, data: Record, units: Units) -> None:
     tidy(axes, legend=True)
 
 
-def draw_duty(axes: Any, data: Record, units: Units) -> None:
+def draw_duty(axes: Any, data: BatchResult, units: Units) -> None:
     hours = _hours(axes, data, units)
     for place, colour, style in (("reboiler", RED, "-"), ("condenser", BLUE, "--")):
         duty = np.abs(_series(data, f"{place}_duty", units, "duty"))
@@ -72,14 +72,14 @@ def draw_duty(axes: Any, data: Record, units: Units) -> None:
     tidy(axes, legend=True)
 
 
-def draw_reflux(axes: Any, data: Record, units: Units) -> None:
+def draw_reflux(axes: Any, data: BatchResult, units: Units) -> None:
     axes.plot(_hours(axes, data, units), _series(data, "reflux_ratio", units), color="black")
     axes.set_ylim(bottom=0)
     axes.set_ylabel("Reflux ratio")
     tidy(axes)
 
 
-def draw_true_boiling_point(axes: Any, data: Record, units: Units) -> None:
+def draw_true_boiling_point(axes: Any, data: BatchResult, units: Units) -> None:
     top = _series(data, "top_temperature", units, "temperature")
     for key, style, label in (("distilled", "-", "by moles"), ("distilled_mass", "--", "by mass")):
         axes.plot(_series(data, key, units, "percent"), top, style, color=BLUE, label=label)

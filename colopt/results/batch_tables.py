@@ -1,8 +1,8 @@
 """The tables of a batch."""
 
 from colopt.results.display import Units
-from colopt.results.result import Record
-from colopt.results.tables import Entry, Table, across, down, fraction_rows
+from colopt.results.records.batch import BatchResult
+from colopt.results.table import Entry, Table, across, down, fraction_rows
 
 _TOTALS: list[Entry] = [
     ("Trays", "trays", ""),
@@ -42,7 +42,7 @@ _TRAJECTORY: list[Entry] = [
 ]
 
 
-def batch_tables(data: Record, units: Units) -> dict[str, Table]:
+def batch_tables(data: BatchResult, units: Units) -> dict[str, Table]:
     parts = {"charge": data.charge} | {cut.name: cut for cut in data.cuts}
     parts |= {"hold-up": data.holdup} if data.holdup.amount > 1e-5 * data.charge.amount else {}
     records, rows = [*parts.values(), data.still], data.trajectory

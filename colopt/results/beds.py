@@ -24,6 +24,7 @@ from colopt.correlations.packing.methods import BedMethods, BedService
 from colopt.correlations.packing.transfer import Heights
 from colopt.correlations.smooth import Value
 from colopt.correlations.trays.hydraulics import Limit
+from colopt.results.records.internals import BedSection, Section
 
 #: Above this, random packing does better than structured.
 _MOST_FLOW_PARAMETER = 0.3
@@ -51,34 +52,34 @@ def rate_packing(bed: Bed, loads: BedLoads, limits: Limits, labels: Sequence[str
         return RatedBed(bed, loads, rate_bed(bed, loads, limits), labels, bed_limits(bed, limits))
 
 
-def bed_row(bed: Bed) -> dict[str, Any]:
+def bed_row(bed: Bed) -> BedSection:
     fill, known = bed.fill, bed.height is not None
     active = fill.packing.duroudier.effective_area
-    return {
-        "type": "packed",
-        "packing": fill.name,
-        "source": fill.packing.source,
-        "route": fill.route,
-        "methods": vars(fill.methods) | ({} if fill.uses_films else {"transfer": None}),
-        "diameter": bed.diameter,
-        "height": bed.height,
-        "effective_height": bed.effective_height if known else None,
-        "beds": round(bed.beds) if known else None,
-        "backmixing": fill.backmixing,
-        "distributor": fill.given.distributor,
-        "dead_height": bed.dead_height,
-        "distributor_space": bed.distributor_space,
-        "wall_flow": wall_flow(bed.height / bed.beds / bed.diameter, active)
+    return BedSection(
+        type="packed",
+        packing=fill.name,
+        source=fill.packing.source,
+        route=fill.route,
+        methods=vars(fill.methods) | ({} if fill.uses_films else {"transfer": None}),
+        diameter=bed.diameter,
+        height=bed.height,
+        effective_height=bed.effective_height if known else None,
+        beds=round(bed.beds) if known else None,
+        backmixing=fill.backmixing,
+        distributor=fill.given.distributor,
+        dead_height=bed.dead_height,
+        distributor_space=bed.distributor_space,
+        wall_flow=wall_flow(bed.height / bed.beds / bed.diameter, active)
         if known and active
         else None,
-    }
+    )
 
 
-def bed_from_row(row: dict[str, Any], fill: Fill) -> Bed:
+def bed_from_row(row: Section, fill: Fill) -> Bed:
     return Bed(fill, row["diameter"], row["height"], row["beds"] or 1)
 
 
-def stored_bed(row: dict[str, Any], tables: Tables, section: int) -> Bed:
+def stored_bed(row: Section, tables: Tables, section: int) -> Bed:
     """For its hydraulics. A stored row keeps its methods, whatever the defaults are now."""
     assert tables.internals is not None
     is_release_1 = "distributor_space" not in row

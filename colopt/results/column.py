@@ -1,9 +1,8 @@
-"""Read a solved model into the JSON result."""
+"""Read a solved model into its result."""
 
 import math
 from typing import Any
 
-import numpy as np
 from pyomo.core import value
 
 from colopt.case.errors import InfeasibleError
@@ -13,24 +12,37 @@ from colopt.models.twins import built_shape, built_sizes
 from colopt.results import trays
 from colopt.results.advice import advice
 from colopt.results.audit import audit
+from colopt.results.beds import RatedBed, service_warnings
 from colopt.results.economics import cost_of
-from colopt.results.efficiency import add_efficiencies, efficiency_warnings, section_efficiencies
+from colopt.results.efficiency import add_efficiencies, efficiency_warnings
 from colopt.results.limits import column_limit_rows, practice_left, practice_warnings
-from colopt.results.notes import front_warnings, key_pair, property_warnings
-from colopt.results.packed_column import PackedReader
+from colopt.results.notes import (
+    bypass_warnings,
+    front_warnings,
+    key_pair,
+    packing_warnings,
+    property_warnings,
+)
 from colopt.results.reader import Reader
-from colopt.results.result import Record, plain
+from colopt.results.records.column import ColumnResult, SideHeat
+from colopt.results.records.outcome import LimitRow, Thermo
+from colopt.results.records.record import plain
+from colopt.results.sections import SolvedSection, read_section
 from colopt.solvers.diagnosis import too_warm_reflux
 from colopt.solvers.optimise import Trial
 
+_SET_BY_STUDIES: Any = dict.fromkeys(
+    ("objective", "rounding", "ranking", "grid_change", "scenarios")
+)
 
-def _message(data: dict[str, Any], designed: bool) -> str:
-    if designed and not data["trays"]:
+
+def _message(count: int, limits: list[LimitRow], *, designed: bool) -> str:
+    if designed and not count:
         return "No nearby height, diameter or reflux is better than this design."
     if designed:
         return "No neighbouring number of trays or feed tray is better than this design."
-    if broken := sorted({row["name"] for row in data["limits"] if not row["met"]}):
-        return f"The column is solved, but breaks limits: {', '.join(broken)}."
+    if broken := trays.broken_names(limits):
+        return f"The column is solved, but breaks limits: {broken}."
     return "The column is solved."
 
 
@@ -40,78 +52,85 @@ def _built_sump(plant: Plant, height: float | None) -> dict[str, Any]:
     return {} if height is None else changes
 
 
-def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> dict[str, Any]:
-    """The audited result of a solved model. `trial` is None where nothing was optimised."""
-    process, block = plant.process, plant.model.column
-    cold = process.column.reflux_temperature
-    if cold is not None and cold > block.condenser.temperature.value + 1e-5:
-        raise InfeasibleError(too_warm_reflux(plant))
-    reader = PackedReader(plant) if plant.beds else Reader(plant, brief=brief)
-    tables, names = process.tables, process.mixture.names
-    with np.errstate(all="ignore"):
-        parts = [reader.section(k) for k in plant.network.sections]
-    sections = [rated for rated, _, _ in parts if rated]
-    feed_levels = () if process.total_reflux else plant.network.places(Role.FEED).values()
-    heater_trays = plant.network.places(Role.HEAT).values()
+def _read(plant: Plant, reader: Reader, sections: list[SolvedSection]) -> ColumnResult:
+    """All but its limits, audit, message and warnings."""
+    process, network, block = plant.process, plant.network, plant.model.column
+    rated = [section.rated for section in sections if section.rated]
     ratios = {name: math.exp(value(logged)) for name, logged in plant.ratios.items()}
-    cost, cost_warnings = cost_of(plant) if sections else (None, [])
-    sump = value(block.sump_height) if sections else None
-    data: dict[str, Any] = {
-        "title": tables.title,
-        "thermo": {
-            "model": process.mixture.name,
-            "description": process.description,
-            "key_pair": key_pair(plant),
-        },
-        **reader.extras(),
-        "feed_trays": [reader.tray_number(j) for j in feed_levels],
-        "reflux_ratio": ratios.get("reflux_ratio"),
-        "boilup_ratio": ratios.get("boilup_ratio"),
-        "condenser_duty": block.condenser_duty.value,
-        "reboiler_duty": block.reboiler_duty.value,
-        "pressure": block.top_pressure.value,
-        "pressure_drop": math.fsum(tray.pressure_drop.value for tray in plant.column.trays),
-        "height": value(block.height) if sections else None,
-        "sump_height": sump,
-        "efficiency_method": process.efficiency.method,
-        "key_components": [names[k] for k in (plant.keys.light, plant.keys.heavy) if k is not None]
-        if process.uses_keys
-        else None,
-        "feeds": reader.feeds(),
-        "products": reader.products(),
-        "heaters": [
-            {"tray": reader.tray_number(j), "duty": heater.duty}
-            for heater, j in zip(tables.heaters, heater_trays, strict=True)
+    keys = [process.mixture.names[k] for k in (plant.keys.light, plant.keys.heavy) if k is not None]
+    fed = () if process.total_reflux else network.places(Role.FEED).values()
+    sump = value(block.sump_height) if rated else None
+    return ColumnResult(
+        status="optimal" if process.designing else "solved",
+        message="",
+        warnings=[],
+        **_SET_BY_STUDIES,
+        minimum_reflux_ratio=process.minimum_reflux,
+        title=process.tables.title,
+        thermo=Thermo(
+            model=process.mixture.name, description=process.description, key_pair=key_pair(plant)
+        ),
+        trays=len(network.trays),
+        packed_height=sum(plant.heights().tolist()) or None,
+        junctions=reader.junctions(),
+        feed_trays=list(map(network.tray_number, fed)),
+        reflux_ratio=ratios.get("reflux_ratio"),
+        boilup_ratio=ratios.get("boilup_ratio"),
+        condenser_duty=block.condenser_duty.value,
+        reboiler_duty=block.reboiler_duty.value,
+        pressure=block.top_pressure.value,
+        pressure_drop=math.fsum(tray.pressure_drop.value for tray in plant.column.trays),
+        height=value(block.height) if rated else None,
+        sump_height=sump,
+        efficiency_method=process.efficiency.method,
+        key_components=keys if process.uses_keys else None,
+        feeds=list(map(reader.feed, range(len(process.feeds)))),
+        products=reader.products(),
+        heaters=[
+            SideHeat(tray=network.tray_number(j), duty=plant.column.duty(name))
+            for name, j in network.places(Role.HEAT).items()
         ],
-        **reader.ends(),
-        "sections": [row for _, row, _ in parts if row],
-        "profile": [row for _, _, rows in parts for row in rows],
-        "throughput": trays.throughput(sections, tables.limits) if sections else None,
-        "as_built": built_shape(plant) | built_sizes(plant) | _built_sump(plant, sump),
-        "cost": cost,
-    }
-    data["limits"] = column_limit_rows(plant, data, sections, trial)
-    data["practice_left"] = practice_left(plant)
-    efficiencies = section_efficiencies(plant, sections)
+        condenser=reader.end("condenser"),
+        reboiler=reader.end("reboiler"),
+        sections=[section.record for section in sections if section.record],
+        profile=[row for section in sections for row in section.rows],
+        throughput=trays.throughput(rated, process.tables.limits) if rated else None,
+        as_built=built_shape(plant) | built_sizes(plant) | _built_sump(plant, sump),
+        cost=None,
+        limits=[],
+    )
+
+
+def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> ColumnResult:
+    """The audited result of a solved model. `trial` is None where nothing was optimised."""
+    process, reader, cold = plant.process, Reader(plant), plant.process.column.reflux_temperature
+    if cold is not None and cold > plant.model.column.condenser.temperature.value + 1e-5:
+        raise InfeasibleError(too_warm_reflux(plant))
+    sections = [read_section(plant, reader, k, brief=brief) for k in plant.network.sections]
+    rated = [section.rated for section in sections if section.rated]
+    efficiencies = [section.efficiency for section in sections if section.efficiency]
+    data = _read(plant, reader, sections)
+    data.cost, cost_warnings = cost_of(plant) if rated else (None, [])
+    data.limits = column_limit_rows(plant, data, rated, trial)
+    data.practice_left = practice_left(plant)
+    data.message = _message(data.trays, data.limits, designed=process.designing)
     add_efficiencies(data, efficiencies)
-    data = plain(data, Record)
-    data["audit"] = audit(process, data)
-    data["warnings"] = [
-        *trays.broken_limit_warnings(data["limits"]),
+    data = plain(data, ColumnResult)  # the audit sees the numbers as they are reported
+    data.audit = audit(process, data)
+    data.warnings = [
+        *trays.broken_limit_warnings(data.limits),
         *advice(process, data),
         *process.notes,
         *property_warnings(plant),
-        *front_warnings(plant, data["products"]),
-        *trays.geometry_warnings(data["sections"]),
+        *front_warnings(plant, data.products),
+        *trays.geometry_warnings(data.sections),
         *practice_warnings(plant, data),
-        *trays.range_warnings(
-            [(check, section.labels) for section in sections for check in section.rating.validity]
-        ),
-        *reader.warnings(data),
+        *trays.range_warnings([(c, own.labels) for own in rated for c in own.rating.validity]),
+        *packing_warnings(plant, data),
+        *service_warnings({k: x for k, x in enumerate(rated) if isinstance(x, RatedBed)}),
+        *trays.range_warnings([check for section in sections for check in section.checks]),
+        *bypass_warnings(plant, data),
         *efficiency_warnings(plant, efficiencies),
         *cost_warnings,
     ]
-    status = "optimal" if process.designing else "solved"
-    unset = dict.fromkeys(("objective", "rounding", "ranking", "grid_change", "scenarios"))
-    unset["minimum_reflux_ratio"] = process.minimum_reflux
-    return {"status": status, "message": _message(data, process.designing)} | unset | data
+    return data

@@ -3,6 +3,7 @@
 import io
 import os
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.backends.backend_pdf import PdfPages
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from colopt.case.files import write_whole
 from colopt.results.display import Units
 from colopt.results.export import PICTURES, check_destination
-from colopt.results.result import Record
+from colopt.results.records.internals import RatingResult, Row, Section
 from colopt.results.summary import faces_of
 from colopt.results.summary import figure as number
 from colopt.results.tray_pictures import draw_plan, draw_window, section_of
@@ -69,7 +70,7 @@ _BED_HYDRAULICS = (
 )
 
 
-def _lines(data: Record, section: int, rows: list[Record]) -> list[tuple[str, ...]]:
+def _lines(data: RatingResult, section: int, rows: Sequence[Row]) -> list[tuple[str, ...]]:
     geometry = data.sections[section]
     lines: list[tuple[str, ...]] = [("GEOMETRY", "", "")]
     sizes, performance = (
@@ -80,7 +81,7 @@ def _lines(data: Record, section: int, rows: list[Record]) -> list[tuple[str, ..
         for label, key, factor in sizes
         if geometry.get(key) is not None
     ]
-    places = rows + faces_of(geometry)
+    places = [*rows, *faces_of(geometry)]
     for heading, group, entries in (
         ("LOADS", "loads", _LOADS),
         ("PERFORMANCE", "hydraulics", performance),
@@ -90,12 +91,12 @@ def _lines(data: Record, section: int, rows: list[Record]) -> list[tuple[str, ..
             if known := [factor * row[group][key] for row in places if row[group][key] is not None]:
                 lines.append((label, number(min(known), 3), number(max(known), 3)))
     if rows[0].get("tray"):
-        ends = (pick(row.efficiency for row in rows) for pick in (min, max))
+        ends = (pick(row["efficiency"] for row in rows) for pick in (min, max))
         lines.append(("Murphree efficiency, %", *(number(100 * end, 3) for end in ends)))
     return lines
 
 
-def _heading(geometry: Record, section: int, rows: list[Record]) -> str:
+def _heading(geometry: Section, section: int, rows: Sequence[Row]) -> str:
     if geometry.type == "packed":
         methods = ", ".join(dict.fromkeys(filter(None, geometry.methods.values())))
         return (
@@ -113,7 +114,7 @@ def _heading(geometry: Record, section: int, rows: list[Record]) -> str:
     )
 
 
-def _draw_page(page: Any, data: Record, section: int) -> None:
+def _draw_page(page: Any, data: RatingResult, section: int) -> None:
     rows, geometry = section_of(data, section)[2], data.sections[section]
     heading = _heading(geometry, section, rows)
     plain: dict[str, Any] = {"parse_math": False, "va": "top"}
@@ -155,7 +156,7 @@ def _draw_page(page: Any, data: Record, section: int) -> None:
         page.text(0.34, 0.25, "\n".join(shown), fontsize=8, linespacing=1.35, **plain)
 
 
-def write_data_sheet(data: Record, path: str | os.PathLike[str]) -> None:
+def write_data_sheet(data: RatingResult, path: str | os.PathLike[str]) -> None:
     suffix, content, count = (
         check_destination(path, PICTURES),
         io.BytesIO(),

@@ -10,6 +10,7 @@ from colopt.models.exchangers import LEAST_THERMOSIPHON_PRESSURE
 from colopt.models.internals.packing.section import unpriced
 from colopt.models.outfit import in_numbers
 from colopt.models.plant import Plant
+from colopt.results.records.column import Costs, ExchangerRow
 
 #: The keys of `[cost]` that some bases have no use for.
 _UNUSED_KEYS = {
@@ -20,16 +21,16 @@ _UNUSED_KEYS = {
 }
 
 
-def _exchangers(equipment: Equipment, basis: Cost) -> dict[str, dict[str, Any]]:
+def _exchangers(equipment: Equipment, basis: Cost) -> dict[str, ExchangerRow]:
     return {
-        exchanger.name: {
-            "type": exchanger.kind(utility, basis),
-            "utility": utility.name,
-            "duty": exchanger.duty,
-            "area": exchanger.area(utility, basis),
-            "approach": min(exchanger.approaches(utility, basis)),
-            "return_temperature": exchanger.return_temperature(utility, basis),
-        }
+        exchanger.name: ExchangerRow(
+            type=exchanger.kind(utility, basis),
+            utility=utility.name,
+            duty=exchanger.duty,
+            area=exchanger.area(utility, basis),
+            approach=min(exchanger.approaches(utility, basis)),
+            return_temperature=exchanger.return_temperature(utility, basis),
+        )
         for exchanger, utility in equipment.exchangers
     }
 
@@ -94,7 +95,7 @@ def _choice_warnings(equipment: Equipment, basis: Cost) -> list[str]:
     ]
 
 
-def _cost(plant: Plant, equipment: Equipment, basis: Cost) -> dict[str, Any]:
+def _cost(plant: Plant, equipment: Equipment, basis: Cost) -> Costs:
     packing = in_numbers(plant.sections.costs(basis)) if plant.sections else {}
     by_basis = {
         name: totals(equipment.prices(basis.model_copy(update={"basis": name}))) | packing
@@ -102,23 +103,23 @@ def _cost(plant: Plant, equipment: Equipment, basis: Cost) -> dict[str, Any]:
     }
     capital = by_basis[basis.basis]
     operating = equipment.operating(basis) | in_numbers(plant.feed_costs())
-    return {
-        "basis": basis.basis,
-        "total_annual": annual_factor(basis) * sum(capital.values()) + sum(operating.values()),
-        "total_capital": sum(capital.values()),
-        "total_operating": sum(operating.values()),
-        "capital": capital,
-        "operating": operating,
-        "capital_by_basis": by_basis,
-        "annualisation_factor": annual_factor(basis),
-        "cost_index": basis.cost_index,
-        "wall_thickness": max(wall_thickness(vessel, basis) for vessel in equipment.tower.vessels),
-        "exchangers": _exchangers(equipment, basis),
+    return Costs(
+        basis=basis.basis,
+        total_annual=annual_factor(basis) * sum(capital.values()) + sum(operating.values()),
+        total_capital=sum(capital.values()),
+        total_operating=sum(operating.values()),
+        capital=capital,
+        operating=operating,
+        capital_by_basis=by_basis,
+        annualisation_factor=annual_factor(basis),
+        cost_index=basis.cost_index,
+        wall_thickness=max(wall_thickness(vessel, basis) for vessel in equipment.tower.vessels),
+        exchangers=_exchangers(equipment, basis),
         **_auxiliaries(equipment, basis),
-    }
+    )
 
 
-def cost_of(plant: Plant) -> tuple[dict[str, Any] | None, list[str]]:
+def cost_of(plant: Plant) -> tuple[Costs | None, list[str]]:
     """The cost and its warnings.
 
     There is no cost if an exchanger has no utility or a packing no price: it would be made up.

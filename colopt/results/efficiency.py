@@ -1,7 +1,6 @@
 """What a column's trays are worth in ideal stages: as designed, and by the best estimate."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,15 +11,16 @@ from colopt.correlations.trays.prediction import (
     GEOMETRIC_METHODS,
     Prediction,
     best_estimate,
+    predict,
+    predict_without_tray,
     stripping_factor,
 )
 from colopt.models.containers import values_of
-from colopt.models.internals.trays.rater import TrayRater
 from colopt.models.plant import Plant
 from colopt.properties.tray_fluids import TrayFluids
-from colopt.results.beds import RatedBed
 from colopt.results.notes import spans
-from colopt.results.trays import Rated, RatedSection, range_warnings
+from colopt.results.records.column import ColumnResult, EfficiencyTotals
+from colopt.results.trays import RatedSection, range_warnings
 
 
 @dataclass(frozen=True)
@@ -40,45 +40,37 @@ def _best(rated: RatedSection | None, fluids: TrayFluids) -> np.ndarray | None:
         return None
 
 
-def section_efficiencies(plant: Plant, sections: list[Rated]) -> list[SectionEfficiency]:
-    """Of the sections with trays, if a method predicts their efficiency."""
-    found = []
-    for k, fluids in enumerate(
-        [rater.fluids() for rater in plant.raters()] if plant.process.efficiency.method else ()
-    ):
-        rated = sections[k] if sections else None
-        if not isinstance(rated, RatedBed):
-            predicted = TrayRater(plant.column, plant.keys, k, None).rate(
-                rated.tray if rated else None, fluids
-            )[1]
-            assert predicted is not None
-            best, stripping = _best(rated, fluids), stripping_factor(fluids)
-            found.append(SectionEfficiency(predicted, best, stripping))
-    return found
+def section_efficiency(
+    method: str, rated: RatedSection | None, fluids: TrayFluids
+) -> SectionEfficiency:
+    if rated:
+        predicted = predict(method, rated.tray, rated.loads, rated.rating, fluids)
+    else:
+        predicted = predict_without_tray(method, fluids)
+    return SectionEfficiency(predicted, _best(rated, fluids), stripping_factor(fluids))
 
 
-def add_efficiencies(data: dict[str, Any], sections: list[SectionEfficiency]) -> None:
+def add_efficiencies(data: ColumnResult, sections: list[SectionEfficiency]) -> None:
     """Give each tray of the profile its overall efficiency and best estimate, and sum them up."""
-    rows = [row for row in data["profile"] if row["tray"]]
-    for row in data["profile"]:
-        row.update(overall_efficiency=None, best_efficiency=None)
-    data["efficiency"] = None
+    rows, data.efficiency = [row for row in data.profile if row.tray], None
+    for row in data.profile:
+        row.overall_efficiency = row.best_efficiency = None
     if not sections:
         return
     stripping = np.concatenate([section.stripping for section in sections])
-    overall = lewis_overall(np.array([row["efficiency"] for row in rows]), stripping)
+    overall = lewis_overall(np.array([row.efficiency for row in rows]), stripping)
     for row, own in zip(rows, overall, strict=True):
-        row["overall_efficiency"] = own
-    totals = {"overall": overall.mean(), "ideal_stages": overall.sum()}
-    data["efficiency"] = totals | {"best_overall": None, "spare_trays": None}
+        row.overall_efficiency = own
+    likely = spare = None
     estimates = [section.best for section in sections if section.best is not None]
     if len(estimates) == len(sections):
-        best = np.concatenate(estimates)
-        for row, own in zip(rows, best, strict=True):
-            row["best_efficiency"] = own
+        for row, own in zip(rows, best := np.concatenate(estimates), strict=True):
+            row.best_efficiency = own
         likely = lewis_overall(best, stripping).mean()
         spare = len(rows) - overall.sum() / likely
-        data["efficiency"].update(best_overall=likely, spare_trays=spare)
+    data.efficiency = EfficiencyTotals(
+        overall=overall.mean(), ideal_stages=overall.sum(), best_overall=likely, spare_trays=spare
+    )
 
 
 def _overshoot_warnings(plant: Plant) -> list[str]:

@@ -8,11 +8,11 @@ from matplotlib.patches import Rectangle
 from colopt.case.case import Case, tables_of
 from colopt.results.display import Units
 from colopt.results.figures import BLUE, GREY, RED, literal
-from colopt.results.result import Record
+from colopt.results.records.column import ColumnResult
 from colopt.results.tables import feed_names
 
 
-def _sump_height(data: Record) -> float:
+def _sump_height(data: ColumnResult) -> float:
     """A result of release 1 does not state it, and had 3 m unless its case gave another."""
     column = tables_of(Case(**data.case)).column
     assert column is not None
@@ -29,7 +29,7 @@ def _arrow(axes: Any, level: float, wall: float, text: str, *, inward: bool) -> 
     axes.text(1.04 * outside, level, text, ha=side, va="center", fontsize=8)
 
 
-def _stack(axes: Any, data: Record, units: Units) -> tuple[list[float], list[float]]:
+def _stack(axes: Any, data: ColumnResult, units: Units) -> tuple[list[float], list[float]]:
     """Draws the shell and its internals. Returns each row's level, and each section's radius."""
     given = tables_of(Case(**data.case)).column
     assert given is not None
@@ -84,7 +84,7 @@ def _stack(axes: Any, data: Record, units: Units) -> tuple[list[float], list[flo
     return levels, radii
 
 
-def draw_elevation(axes: Any, data: Record, units: Units) -> None:
+def draw_elevation(axes: Any, data: ColumnResult, units: Units) -> None:
     levels, radii = _stack(axes, data, units)
     rows = {row.tray: k for k, row in enumerate(data.profile) if row.tray}
     places = {

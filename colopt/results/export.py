@@ -9,7 +9,8 @@ from typing import Any
 
 from colopt.case.errors import InputError
 from colopt.case.files import check_writable, write_whole
-from colopt.results.result import Record
+from colopt.results.records.internals import RatingResult
+from colopt.results.records.outcome import Answer
 from colopt.results.tables import tables
 
 TABLES, PICTURES = (".csv", ".xlsx"), (".pdf", ".png", ".svg")
@@ -88,7 +89,7 @@ def write_table(path: str | os.PathLike[str], rows: Iterable[Sequence[Any]]) -> 
     write_whole(path, csv_bytes(rows) if is_csv else workbook_bytes({"table": rows}))
 
 
-def write_tables(data: Record, path: str | os.PathLike[str], units: str) -> None:
+def write_tables(data: Answer, path: str | os.PathLike[str], units: str) -> None:
     sheets = {name: [table.header, *table.rows] for name, table in tables(data, units).items()}
     if check_destination(path, TABLES) == ".xlsx":
         write_whole(path, workbook_bytes(sheets))
@@ -106,7 +107,7 @@ def write_figure(figure: Any, path: str | os.PathLike[str]) -> None:
     write_whole(path, content.getvalue())
 
 
-def write_loads(data: Record, path: str | os.PathLike[str]) -> None:
+def write_loads(data: RatingResult, path: str | os.PathLike[str]) -> None:
     if data.profile[0].loads is None:
         raise InputError(
             "properties: loads need every component's liquid_density and surface_tension. Add "

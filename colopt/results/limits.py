@@ -13,6 +13,8 @@ from colopt.models.network.section_plan import HEIGHT_RANGE
 from colopt.models.plant import Plant
 from colopt.models.tags import RowKind, rows_by_name
 from colopt.results.audit import reported, spec_miss
+from colopt.results.records.column import ColumnResult
+from colopt.results.records.outcome import LimitRow
 from colopt.results.trays import Rated, dual_of, limit_row, limit_rows
 from colopt.solvers.optimise import Trial
 
@@ -22,7 +24,7 @@ _SPEC_UNITS = {"temperature": "K", "condenser.duty": "W", "reboiler.duty": "W"}
 
 def _bound_rows(
     name: str, where: str, number: float, ends: tuple[Any, ...], unit: str, slope: float | None
-) -> list[dict[str, Any]]:
+) -> list[LimitRow]:
     """`slope` is that of the objective with whichever end is active."""
     rows = []
     for is_floor, end in zip((True, False), ends, strict=True):
@@ -37,9 +39,7 @@ def _bound_rows(
     return rows
 
 
-def _spec_rows(
-    plant: Plant, data: dict[str, Any], duals: dict[int, float] | None
-) -> list[dict[str, Any]]:
+def _spec_rows(plant: Plant, data: ColumnResult, duals: dict[int, float] | None) -> list[LimitRow]:
     rows = []
     for path, scale in plant.spec_scales.items():
         if path in plant.process.suspended:
@@ -60,29 +60,22 @@ def _spec_rows(
             slope,
         )
         if spec.setting.value is not None:
-            found = [found[0] | {"side": "equal", "met": spec_miss(spec, number) < 1e-6}]
+            found[0].side, found[0].met = "equal", spec_miss(spec, number) < 1e-6
+            del found[1:]
         rows += found
     return rows
 
 
-def _range_rows(plant: Plant, duals: dict[int, float]) -> list[dict[str, Any]]:
+def _range_rows(plant: Plant, duals: dict[int, float]) -> list[LimitRow]:
     """The ranges of the design variables, where they bind."""
     block, process = plant.model.column, plant.process
     variables = [("pressure", "column", block.top_pressure, "Pa")]
     variables += [(name, "column", block.component(name), "") for name in plant.ratios]
-    for k in range(plant.sections.count if plant.sections else 0):
-        assert plant.sections is not None
-        for name in plant.sections[k].sizes:
-            variable = plant.sections[k].variable(name)
-            if all(variable is not other for _, _, other, _ in variables):
-                variables.append(
-                    (
-                        name,
-                        f"section {k}",
-                        variable,
-                        "m" if name in ("diameter", "spacing", "weir_height", "height") else "",
-                    )
-                )
+    for section in plant.sections or ():
+        for name in section.sizes:
+            if all(section.variable(name) is not other for _, _, other, _ in variables):
+                unit = "m" if name in ("diameter", "spacing", "weir_height", "height") else ""
+                variables.append((name, f"section {section.k}", section.variable(name), unit))
     rows = []
     for name, where, variable, unit in variables:
         if not variable.fixed:
@@ -101,28 +94,26 @@ def _range_rows(plant: Plant, duals: dict[int, float]) -> list[dict[str, Any]]:
     fewest, most = process.plan.tray_range
     if fewest < most:
         rows += _bound_rows("trays", "column", round(value(block.trays)), (fewest, most), "", None)
-    return [row for row in rows if row["active"]]
+    return [row for row in rows if row.active]
 
 
-def _usual_rows(plant: Plant, duals: dict[int, float] | None) -> list[dict[str, Any]]:
+def _usual_rows(plant: Plant, duals: dict[int, float] | None) -> list[LimitRow]:
     assert plant.sections is not None
     rows = []
-    for k in range(plant.sections.count):
-        usual = plant.model.column.section[k].usual
-        if k in plant.sections.packed or not plant.answers_for_sizes:
-            continue
-        limits = plant.sections.practice.limits(k, plant.sections[k].present()) + [
+    for section in plant.sections.trayed.values() if plant.answers_for_sizes else ():
+        limits = section.practice_limits(section.present()) + [
             limit._replace(value=value(limit.value), bound=value(limit.bound))
-            for limit in plant.liquid_practice(k)
+            for limit in plant.liquid_practice(section.k)
         ]
         for limit in limits:
-            rows.append(limit_row(limit, f"section {k}", dual_of(duals, id(usual[limit.name]))))
+            dual = dual_of(duals, id(section.block.usual[limit.name]))
+            rows.append(limit_row(limit, f"section {section.k}", dual))
     return rows
 
 
 def column_limit_rows(
-    plant: Plant, data: dict[str, Any], sections: list[Rated], trial: Trial | None
-) -> list[dict[str, Any]]:
+    plant: Plant, data: ColumnResult, sections: list[Rated], trial: Trial | None
+) -> list[LimitRow]:
     process, model = plant.process, plant.model
     duals = trial.duals if trial and process.designing else None
     rows = _spec_rows(plant, data, duals)
@@ -142,12 +133,12 @@ def column_limit_rows(
             rows.append(limit_row(limit._replace(value=value(limit.value)), tag.place, dual))
     if duals is not None:
         rows += _range_rows(plant, duals) + [
-            row for row in _usual_rows(plant, duals) if row["active"] and row["met"]
+            row for row in _usual_rows(plant, duals) if row.active and row.met
         ]
     return rows
 
 
-def added_rows(constraints: list[Any], trial: Trial) -> list[dict[str, Any]]:
+def added_rows(constraints: list[Any], trial: Trial) -> list[LimitRow]:
     """Of the user's own constraints. Each bound is that of the constraint as Pyomo holds it."""
     rows = []
     for row in constraints:
@@ -157,53 +148,49 @@ def added_rows(constraints: list[Any], trial: Trial) -> list[dict[str, Any]]:
                 limit = Limit(
                     row.name, number, bound, side == "min", linear_scale=1 / (abs(bound) or 1)
                 )
-                found = limit_row(limit, "added", slope / limit.room_per_bound)
-                rows.append(found | {"side": "equal" if row.equality else side})
+                rows.append(limit_row(limit, "added", slope / limit.room_per_bound))
+                rows[-1].side = "equal" if row.equality else side
     return rows
 
 
-def practice_left(plant: Plant) -> list[dict[str, Any]]:
+def practice_left(plant: Plant) -> list[LimitRow]:
     """The rules of practice that a design breaks, because no column was found that keeps them."""
     rows = _usual_rows(plant, None) if plant.sections and plant.process.sizes_trays else []
-    return [row for row in rows if not row["met"]]
+    return [row for row in rows if not row.met]
 
 
-def practice_warnings(plant: Plant, data: dict[str, Any]) -> list[str]:
+def practice_warnings(plant: Plant, data: ColumnResult) -> list[str]:
     if not plant.sections:
         return []
     process, warnings = plant.process, []
     if process.sizes_trays:
-        for row in data["practice_left"]:
-            name = re.sub("^(least|most|usual)_", "", row["name"])
-            side = "least" if row["side"] == "min" else "most"
+        for row in data.practice_left:
+            name = re.sub("^(least|most|usual)_", "", row.name)
+            side = "least" if row.side == "min" else "most"
             warnings.append(
-                f"No column was found within usual practice, so {row['where']} leaves it: "
-                f"{name} is {row['value']:.3g}, where {row['bound']:.3g} is the usual {side}."
+                f"No column was found within usual practice, so {row.where} leaves it: "
+                f"{name} is {row.value:.3g}, where {row.bound:.3g} is the usual {side}."
             )
-    elif trayed := [row for row in data["sections"] if row["type"] != "packed"]:
+    elif trays := next(iter(plant.sections.trayed.values()), None):
         assumed = [
-            name
-            for name in list(GEOMETRY)[:-1]
-            if plant.sections.given.for_section(name, data["sections"].index(trayed[0])).value
-            is None
+            n for n in list(GEOMETRY)[:-1] if trays.given.for_section(n, trays.k).value is None
         ]
-        values = ", ".join(f"{name} = {trayed[0][name]:g}" for name in assumed)
-        warnings += (
-            [f"The case leaves out part of the geometry, so this is assumed: {values}."]
-            if assumed
-            else []
-        )
-    slenderness = data["height"] / plant.model.column.diameter.value
+        values = ", ".join(f"{name} = {trays.variable(name).value:g}" for name in assumed)
+        if assumed:
+            warnings.append(
+                f"The case leaves out part of the geometry, so this is assumed: {values}."
+            )
+    slenderness = data.height / plant.model.column.diameter.value
     if slenderness > _MOST_SLENDER and process.tables.limits.slenderness is None:
         warnings.append(
             f"The column is {slenderness:.0f} diameters tall, where {_MOST_SLENDER} is the usual "
             "most. Bound it with limits.slenderness."
         )
-    if any(row["name"] == "trays" and row["side"] == "max" for row in data["limits"]):
+    if any(row.name == "trays" and row.side == "max" for row in data.limits):
         warnings.append(
-            f"The design has the most trays allowed, {data['trays']}; more may be cheaper."
+            f"The design has the most trays allowed, {data.trays}; more may be cheaper."
         )
-    if any(row["name"] == "height" and row["bound"] == HEIGHT_RANGE[1] for row in data["limits"]):
+    if any(row.name == "height" and row.bound == HEIGHT_RANGE[1] for row in data.limits):
         warnings.append(
             f"A section has the most packing allowed, {HEIGHT_RANGE[1]:g} m; more may be cheaper."
         )

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
+from colopt.case.catalogue import catalogue
 from colopt.case.specs import SHARES
+from colopt.correlations.packing.height import core_outlet
 from colopt.models.containers import values_of
 from colopt.models.plant import Plant
 from colopt.properties.aqueous import solubility_notes
 from colopt.properties.components import vapor_pressure
 from colopt.properties.mixture import Mixture
 from colopt.properties.stability import splits
+from colopt.results.records.column import ColumnResult, Product
+from colopt.results.records.outcome import KeyPair
 
 _LIQUID_PROPERTIES = ("liquid_density", "liquid_viscosity", "surface_tension")
 #: Of the feed. The balances are closed to a hundredth of this.
@@ -39,13 +42,13 @@ def _key_indices(plant: Plant) -> tuple[int, int]:
     return plant.keys.light, int(np.argmax(liquid))
 
 
-def key_pair(plant: Plant) -> dict[str, Any] | None:
+def key_pair(plant: Plant) -> KeyPair | None:
     """Where the key pair's parameters come from, if the model has any."""
     mixture = plant.process.mixture
     names = [mixture.names[k] for k in _key_indices(plant)]
     if (source := mixture.pair_sources.get(frozenset(names))) is None:
         return None
-    return {"components": names, "quality": source.quality, "source": source.text}
+    return KeyPair(components=names, quality=source.quality, source=source.text)
 
 
 def _close_boiler_warnings(plant: Plant, mixture: Mixture, t: float) -> list[str]:
@@ -109,7 +112,7 @@ def property_warnings(plant: Plant) -> list[str]:
     return warnings
 
 
-def front_warnings(plant: Plant, products: dict[str, Any]) -> list[str]:
+def front_warnings(plant: Plant, products: dict[str, Product]) -> list[str]:
     """A flow fixes a cut's two impurities only through their difference, which rounding hides."""
     process = plant.process
     by_flow = any(spec.quantity == "flow" for spec in process.specs)
@@ -125,3 +128,51 @@ def front_warnings(plant: Plant, products: dict[str, Any]) -> list[str]:
         "neither the traces nor the trays on which the composition changes. To find them, specify "
         "an impurity in its place."
     ]
+
+
+def bypass_warnings(plant: Plant, data: ColumnResult) -> list[str]:
+    """Duroudier's estimate, for a solute that is stripped from the liquid."""
+    warnings = []
+    for k in plant.process.fills if plant.keys.heavy is None else ():
+        row, numbers = data.sections[k], plant.network.members(k)
+        name = plant.process.mixture.names[plant.keys.light]
+        above, last = (
+            plant.column.stage(j).log_x[name].value for j in (numbers[0] - 1, numbers[-1])
+        )
+        left, bypass = np.exp((last - above) / row["beds"]), 0.5 * (row["wall_flow"] or 0.0)
+        if core_outlet(1.0, left, bypass) < 0.5 * left:
+            warnings.append(
+                f"Each bed of section {k} leaves {left:.2%} of its {name} in the liquid, but "
+                f"on average {bypass:.1%} of the liquid runs down the wall, which the model "
+                "leaves out. Fit wall wipers, or use more beds."
+            )
+    return warnings
+
+
+def packing_warnings(plant: Plant, data: ColumnResult) -> list[str]:
+    if not (process := plant.process).fills:
+        return []
+    given, warnings = process.section_plan.given, []
+    if len(process.fills) > 1 and len(given.height) == 1 and not given.height[0].is_open:
+        warnings.append(
+            f"internals.height holds for each of the {len(process.fills)} packed sections, not "
+            "for their sum. A list gives each its own."
+        )
+    unused = {"trays", "efficiency", "pressure_drop"} & process.column.model_fields_set
+    if unused and not given.tray_type:
+        names = " and ".join(f"column.{name}" for name in sorted(unused))
+        warnings.append(f"The column has no trays, so it makes no use of {names}.")
+    if any(row.tray is None and (row.efficiency or 0) > 1.01 for row in data.profile):
+        warnings.append(
+            "A slice holds more than one ideal stage, which makes all but the key components "
+            "rough. Give more internals.elements, or leave them out."
+        )
+    for fill in process.fills.values():
+        if fill.uses_films and fill.methods.transfer == "brito":
+            warnings.append("The Reynolds number in Henriques de Brito's area is unconfirmed.")
+        is_listed = any(fill.packing.stichlmair == p.stichlmair for p in catalogue().values())
+        if "stichlmair" in vars(fill.methods).values() and is_listed:
+            warnings.append(
+                f"Stichlmair's constants for {fill.name} are third-hand and unverified."
+            )
+    return list(dict.fromkeys(warnings))

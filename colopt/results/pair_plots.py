@@ -9,7 +9,7 @@ import numpy as np
 from colopt.case.errors import InputError, suggest
 from colopt.results.display import Units
 from colopt.results.figures import BLUE, GREY, RED, Picture, literal, tidy
-from colopt.results.result import Record
+from colopt.results.records.pairs import Measurement, PairRow, PairsResult
 
 #: One figure holds no more pairs than this.
 MOST_PAIRS = 15
@@ -18,17 +18,17 @@ _SAME_PRESSURE = 0.02
 _MARKS = {"linestyle": "none", "marker": "o", "markersize": 4, "markerfacecolor": "none"}
 
 
-def _points(pair: Record, pressure: float) -> list[Record]:
+def _points(pair: PairRow, pressure: float) -> list[Measurement]:
     return [row for row in pair.data if abs(row.pressure / pressure - 1) < _SAME_PRESSURE]
 
 
-def _title(axes: Any, pair: Record) -> str:
+def _title(axes: Any, pair: PairRow) -> str:
     first, second = (literal(name, 22) for name in pair.components)
     axes.set_title(f"{first} / {second} ({pair.quality})", fontsize=9)
     return first
 
 
-def _draw_txy(axes: Any, pair: Record, pressure: float, units: Units) -> None:
+def _draw_txy(axes: Any, pair: PairRow, pressure: float, units: Units) -> None:
     t = [units(own, "temperature") for own in pair.curve.temperature]
     axes.plot(pair.curve.x, t, color=BLUE, label="bubble point")
     axes.plot(pair.curve.y, t, color=RED, label="dew point")
@@ -47,7 +47,7 @@ def _draw_txy(axes: Any, pair: Record, pressure: float, units: Units) -> None:
     tidy(axes, legend=True)
 
 
-def _draw_xy(axes: Any, pair: Record, pressure: float, units: Units) -> None:
+def _draw_xy(axes: Any, pair: PairRow, pressure: float, units: Units) -> None:
     axes.plot([0, 1], [0, 1], color=GREY, linewidth=0.7)
     axes.plot(pair.curve.x, pair.curve.y, color=BLUE, label="model")
     if points := [row for row in _points(pair, pressure) if row.y is not None]:
@@ -61,13 +61,13 @@ def _draw_xy(axes: Any, pair: Record, pressure: float, units: Units) -> None:
 _KINDS = {"profiles": (_draw_txy, _draw_xy), "t-x-y": (_draw_txy,), "x-y": (_draw_xy,)}
 
 
-def by_interest(pairs: Sequence[Record]) -> list[Record]:
+def by_interest(pairs: Sequence[PairRow]) -> list[PairRow]:
     """Those that boil, led by those with the user's data, and then with an azeotrope."""
     boiling = [pair for pair in pairs if pair.curve]
     return sorted(boiling, key=lambda pair: (not pair.data, not pair.azeotropes))
 
 
-def plot_pairs(data: Record, kind: str, units: Units) -> Picture:
+def plot_pairs(data: PairsResult, kind: str, units: Units) -> Picture:
     if kind not in _KINDS:
         raise InputError(f"kind: this result has no plot '{kind}'. {suggest(kind, _KINDS)}")
     if not (pairs := by_interest(data.pairs)):

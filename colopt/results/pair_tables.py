@@ -3,11 +3,11 @@
 from statistics import fmean
 
 from colopt.results.display import Units
-from colopt.results.result import Record
-from colopt.results.tables import Table
+from colopt.results.records.pairs import PairRow, PairsResult
+from colopt.results.table import Table
 
 
-def behaviour(pair: Record, units: Units) -> str:
+def behaviour(pair: PairRow, units: Units) -> str:
     """Its azeotropes and its two liquids, in words."""
     first, degrees = pair.components[0], units.label("temperature")
     if pair.henry_constant:
@@ -25,7 +25,7 @@ def behaviour(pair: Record, units: Units) -> str:
     return "; ".join(parts)
 
 
-def misses(pair: Record) -> str | None:
+def misses(pair: PairRow) -> str | None:
     """How far the model is from the case's own data, in words."""
     if not pair.data:
         return None
@@ -35,7 +35,7 @@ def misses(pair: Record) -> str | None:
     return f"misses your {len(pair.data)} points by {kelvin:.2f} K{in_y} on average"
 
 
-def pair_tables(data: Record, units: Units) -> dict[str, Table]:
+def pair_tables(data: PairsResult, units: Units) -> dict[str, Table]:
     components = [
         [
             *(row.name, row.cas, 1e3 * row.molar_mass, units(row.boiling_point, "temperature")),

@@ -12,11 +12,11 @@ from colopt.properties.mixture import Mixture, log_k
 from colopt.properties.selection import make_mixture
 from colopt.results.display import Units
 from colopt.results.figures import BLUE, GREY, RED, literal, tidy
-from colopt.results.result import Record
+from colopt.results.records.column import ColumnResult
 from colopt.solvers.estimate import keys_of
 
 
-def _mixture(data: Record) -> Mixture:
+def _mixture(data: ColumnResult) -> Mixture:
     if data.thermo.model == "host":
         raise InputError(
             "kind: this diagram needs the equilibrium, and a result does not carry a flowsheet's "
@@ -29,7 +29,7 @@ def _mixture(data: Record) -> Mixture:
     return make_mixture(tables, fed, (low * high) ** 0.5, [])[0]
 
 
-def _stages(data: Record, mixture: Mixture) -> tuple[np.ndarray, ...]:
+def _stages(data: ColumnResult, mixture: Mixture) -> tuple[np.ndarray, ...]:
     """The liquids, the vapours, and the vapours in equilibrium with the liquids, from the top."""
     rows = [*data.profile, *filter(None, [data.reboiler])]
     x, y = (np.array([[row[key][name] for row in rows] for name in mixture.names]) for key in "xy")
@@ -39,7 +39,7 @@ def _stages(data: Record, mixture: Mixture) -> tuple[np.ndarray, ...]:
     return x, y, reached
 
 
-def _keys(data: Record, mixture: Mixture) -> list[int]:
+def _keys(data: ColumnResult, mixture: Mixture) -> list[int]:
     """The light and the heavy key, or an absorber's solute alone."""
     if data.key_components:
         return [mixture.names.index(name) for name in data.key_components]
@@ -50,7 +50,7 @@ def _keys(data: Record, mixture: Mixture) -> list[int]:
         return [int(np.argmax(moved))]
     top, bottom = (
         np.array([(end.flow or 1) * end.mole_fractions[name] for name in mixture.names])
-        for end in (data.products.distillate, data.products.bottoms)
+        for end in (data.products["distillate"], data.products["bottoms"])
     )
     keys = keys_of(top, bottom, np.log(reached / x).mean(axis=1))
     return [keys.light, keys.heavy or 0]
@@ -68,7 +68,7 @@ def _binary(mixture: Mixture, keys: list[int], pressure: float) -> tuple[np.ndar
     )
 
 
-def draw_mccabe_thiele(axes: Any, data: Record, units: Units) -> None:
+def draw_mccabe_thiele(axes: Any, data: ColumnResult, units: Units) -> None:
     """With more than two components, the fractions are of the two keys alone, after Hengstebeck."""
     mixture = _mixture(data)
     keys = _keys(data, mixture)
@@ -100,7 +100,7 @@ def draw_mccabe_thiele(axes: Any, data: Record, units: Units) -> None:
     tidy(axes, legend=True)
 
 
-def draw_txy(axes: Any, data: Record, units: Units) -> None:
+def draw_txy(axes: Any, data: ColumnResult, units: Units) -> None:
     mixture = _mixture(data)
     keys = _keys(data, mixture)
     if len(keys) == 1:

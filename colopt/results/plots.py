@@ -10,10 +10,13 @@ from colopt.results.display import Units
 from colopt.results.elevation import draw_elevation
 from colopt.results.figures import Picture
 from colopt.results.pair_plots import plot_pairs
-from colopt.results.result import Record
+from colopt.results.records.batch import BatchResult
+from colopt.results.records.column import ColumnResult
+from colopt.results.records.outcome import Answer
+from colopt.results.records.pairs import PairsResult
 from colopt.results.tray_pictures import draw_plan, draw_window
 
-Draw = Callable[[Any, Record, Units], None]
+Draw = Callable[[Any, Any, Units], None]
 _PROFILES: dict[str, Draw] = {
     "temperature": profile_plots.draw_temperature,
     "composition": profile_plots.draw_composition,
@@ -34,36 +37,36 @@ _SIZES = {
 }
 
 
-def _drawings(data: Record, section: int) -> dict[str, Draw]:
-    if "trajectory" in data:
+def _drawings(data: Answer, section: int) -> dict[str, Draw]:
+    if isinstance(data, BatchResult):
         return _BATCH | {"true-boiling-point": batch_plots.draw_true_boiling_point}
     found: dict[str, Draw] = {}
-    if "products" in data:
+    if isinstance(data, ColumnResult):
         found |= _PROFILES | {
             "mccabe-thiele": phase_plots.draw_mccabe_thiele,
             "t-x-y": phase_plots.draw_txy,
         }
         found |= {"elevation": draw_elevation} if data.sections else {}
-    if data.sections:
+    if data.get("sections"):
         found["margins"] = profile_plots.draw_margins
         found["window"] = lambda axes, data, units: draw_window(axes, data, section, units)
         found["tray"] = lambda axes, data, units: draw_plan(axes, data, section)
     return found | ({"cost": profile_plots.draw_cost} if data.get("cost") else {})
 
 
-def plot(data: Record, kind: str, section: int, system: str) -> Picture:
+def plot(data: Answer, kind: str, section: int, system: str) -> Picture:
     units, name = Units(system), normal_key(kind).replace("_", "-")
-    if "pairs" in data:
+    if isinstance(data, PairsResult):
         return plot_pairs(data, name, units)
     drawings = _drawings(data, section)
-    if name == "profiles" and "trajectory" in data:
+    if name == "profiles" and isinstance(data, BatchResult):
         figure = Picture(7.4, 7.6)
         for axes, draw in zip(
             figure.subplots(len(_BATCH), sharex=True), _BATCH.values(), strict=True
         ):
             draw(axes, data, units)
             axes.label_outer()
-    elif name == "profiles" and "products" in data:
+    elif name == "profiles" and isinstance(data, ColumnResult):
         figure = Picture(9.0, 4.2)
         for axes, draw in zip(figure.subplots(1, 3, sharey=True), _PROFILES.values(), strict=True):
             draw(axes, data, units)
@@ -72,9 +75,8 @@ def plot(data: Record, kind: str, section: int, system: str) -> Picture:
         figure = Picture(*_SIZES.get(name, (4.8, 4.4)))
         drawings[name](figure.subplots(), data, units)
     else:
-        lacking = (
-            "" if data.sections or "trajectory" in data else " Trays and cost need [internals]."
-        )
+        is_bare = isinstance(data, ColumnResult) and not data.sections
+        lacking = " Trays and cost need [internals]." * is_bare
         raise InputError(
             f"kind: this result has no plot '{kind}'. {suggest(name, drawings)}{lacking}"
         )

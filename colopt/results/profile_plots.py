@@ -7,21 +7,24 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from colopt.results.display import Units
 from colopt.results.figures import BLUE, GREY, RED, literal, tidy
-from colopt.results.result import Record
+from colopt.results.records.column import ColumnResult
+from colopt.results.records.internals import RatingResult
 from colopt.results.tables import capital_costs, operating_costs
 from colopt.results.tray_pictures import CURVES, LABELS, rated_section
 
 _WIDEST_MARGIN = 100.0
 
 
-def _depths(axes: Any, data: Record, units: Units) -> np.ndarray:
+def _depths(axes: Any, data: RatingResult, units: Units) -> np.ndarray:
     """Each row's place on a vertical axis, which this labels."""
     rows = data.profile
     if all(row.get("tray") for row in rows):
         places, label = np.array([row.tray for row in rows], float), "Tray"
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    elif "products" in data:
-        steps = np.array([row.get("height") or data.sections[row.section].spacing for row in rows])
+    elif isinstance(data, ColumnResult):
+        steps = np.array(
+            [row.get("height") or data.sections[row.section]["spacing"] for row in rows]
+        )
         places, label = (
             units(np.cumsum(steps) - steps / 2, "length"),
             units.heading("Depth", "length"),
@@ -38,18 +41,18 @@ def _depths(axes: Any, data: Record, units: Units) -> np.ndarray:
     return places
 
 
-def _column(data: Record, key: str, units: Units, quantity: str) -> np.ndarray:
+def _column(data: ColumnResult, key: str, units: Units, quantity: str) -> np.ndarray:
     return units(np.array([row[key] for row in data.profile]), quantity)
 
 
-def draw_temperature(axes: Any, data: Record, units: Units) -> None:
+def draw_temperature(axes: Any, data: ColumnResult, units: Units) -> None:
     places = _depths(axes, data, units)
     axes.plot(_column(data, "temperature", units, "temperature"), places, ".-", color=BLUE)
     axes.set_xlabel(units.heading("Temperature", "temperature"))
     tidy(axes)
 
 
-def draw_composition(axes: Any, data: Record, units: Units) -> None:
+def draw_composition(axes: Any, data: ColumnResult, units: Units) -> None:
     places = _depths(axes, data, units)
     fractions = {name: [row.x[name] for row in data.profile] for name in data.profile[0].x}
     shown = sorted(fractions, key=lambda name: -max(fractions[name]))[:10]
@@ -62,7 +65,7 @@ def draw_composition(axes: Any, data: Record, units: Units) -> None:
     tidy(axes, legend=True)
 
 
-def draw_flows(axes: Any, data: Record, units: Units) -> None:
+def draw_flows(axes: Any, data: ColumnResult, units: Units) -> None:
     places = _depths(axes, data, units)
     for key, label, colour in (("liquid_flow", "liquid", BLUE), ("vapor_flow", "vapour", RED)):
         axes.plot(_column(data, key, units, "molar flow"), places, ".-", color=colour, label=label)
@@ -71,7 +74,7 @@ def draw_flows(axes: Any, data: Record, units: Units) -> None:
     tidy(axes, legend=True)
 
 
-def draw_margins(axes: Any, data: Record, units: Units) -> None:
+def draw_margins(axes: Any, data: RatingResult, units: Units) -> None:
     places, colours = _depths(axes, data, units), {}
     spare = iter(("#6e2c00", "#1b2631", "#b7950b", "#a93285", "#148f77", "#5d6d7e") * 3)
     for k in range(len(data.sections)):
@@ -99,7 +102,7 @@ def draw_margins(axes: Any, data: Record, units: Units) -> None:
     axes.legend(fontsize=8, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
 
 
-def draw_cost(axes: Any, data: Record, units: Units) -> None:
+def draw_cost(axes: Any, data: ColumnResult, units: Units) -> None:
     cost = data.cost
     capital = {
         name: amount * cost.annualisation_factor for name, amount in capital_costs(data).items()

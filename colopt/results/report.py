@@ -13,10 +13,15 @@ from typing import Any
 from colopt.case.errors import InputError
 from colopt.case.files import write_whole
 from colopt.results.export import check_destination
-from colopt.results.result import Record
+from colopt.results.records.batch import BatchResult
+from colopt.results.records.internals import RatingResult
+from colopt.results.records.outcome import Answer, Outcome
+from colopt.results.records.pairs import PairsResult
+from colopt.results.records.record import plain
 from colopt.results.sources import methods
 from colopt.results.summary import share
-from colopt.results.tables import Table, tables
+from colopt.results.table import Table
+from colopt.results.tables import tables
 
 PAGES = (".html", ".htm")
 _WIDEST_TABLE = 11  # columns that fit a printed page
@@ -72,7 +77,7 @@ def _table(table: Table) -> str:
     )
 
 
-def _picture(data: Record, kind: str, caption: str, units: str, section: int = 0) -> str:
+def _picture(data: Answer, kind: str, caption: str, units: str, section: int = 0) -> str:
     from colopt.results.plots import plot
 
     content = io.BytesIO()
@@ -97,7 +102,7 @@ def _note(text: str) -> str:
     return f'<p class="note">{text}</p>'
 
 
-def _head(data: Record) -> str:
+def _head(data: Outcome) -> str:
     stopped = ' class="stopped"' * (data.status not in ("optimal", "solved"))
     items = "".join(f"<li>{escape(text)}</li>" for text in data.warnings)
     return f"<p{stopped}>{escape(data.status.capitalize())}: {escape(data.message)}</p>" + (
@@ -105,7 +110,7 @@ def _head(data: Record) -> str:
     )
 
 
-def _chapters(data: Record, units: str) -> dict[str, str]:
+def _chapters(data: Answer, units: str) -> dict[str, str]:
     shown = {name: _table(table) for name, table in tables(data, units).items()}
 
     def picture(kind: str, caption: str, section: int = 0) -> str:
@@ -114,10 +119,10 @@ def _chapters(data: Record, units: str) -> dict[str, str]:
     def part(name: str, note: str = "") -> str:
         return shown[name] + _note(note) * bool(note) if name in shown else ""
 
-    if "pairs" in data:
+    if isinstance(data, PairsResult):
         from colopt.results.pair_plots import by_interest
 
-        pairs = [Record(data | {"pairs": [pair]}) for pair in by_interest(data.pairs)]
+        pairs = [plain(data | {"pairs": [pair]}, PairsResult) for pair in by_interest(data.pairs)]
         return {
             "Components": part("components", escape(data.thermo.description)),
             "Pairs": part("pairs"),
@@ -132,7 +137,7 @@ def _chapters(data: Record, units: str) -> dict[str, str]:
             picture("window", f"Section {k}: operating window", k),
             picture("tray", f"Section {k}: tray plan, in mm", k),
         )
-        for k in range(0 if "trajectory" in data else min(len(data.sections), 12))
+        for k in range(min(len(data.sections), 12) if isinstance(data, RatingResult) else 0)
     )
     priced = any(row.shadow_price for row in data.limits)
     return {
@@ -159,9 +164,9 @@ def _chapters(data: Record, units: str) -> dict[str, str]:
     }
 
 
-def report_html(data: Record, units: str) -> str:
-    kinds = {"trajectory": "Batch distillation", "pairs": "Vapour-liquid equilibrium"}
-    title = escape(data.get("title") or next((kinds[k] for k in kinds if k in data), "Column"))
+def report_html(data: Answer, units: str) -> str:
+    kinds = {BatchResult: "Batch distillation", PairsResult: "Vapour-liquid equilibrium"}
+    title = escape(data.title or kinds.get(type(data), "Column"))
     body = "\n".join(
         f"<h2>{name}</h2>\n{html}" for name, html in _chapters(data, units).items() if html
     )
@@ -176,13 +181,13 @@ def report_html(data: Record, units: str) -> str:
     )
 
 
-def write_report(data: Record, path: str | os.PathLike[str], units: str) -> None:
+def write_report(data: Answer, path: str | os.PathLike[str], units: str) -> None:
     check_destination(path, PAGES)
     write_whole(path, report_html(data, units).encode(errors="replace"))
 
 
-def notebook_html(data: Record) -> str:
-    found = tables(data, "SI") if "limits" in data else {}
+def notebook_html(data: Outcome) -> str:
+    found = tables(data, "SI") if isinstance(data, Answer) else {}
     main = ("design", "scenarios", "ranking", "cuts", "streams", "sections", "cost", "pairs")
     # MathJax would read the text between two dollar signs as a formula.
     parts = "".join(_table(found[name]) for name in main if name in found)

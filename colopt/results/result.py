@@ -1,21 +1,17 @@
 """What a study returns."""
 
 import json
-import math
 import os
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from colopt.case.errors import (
-    DOES_NOT_HOLD,
-    ColoptError,
-    InfeasibleError,
-    InputError,
-    SolverError,
-    suggest,
-)
+from colopt.case.errors import DOES_NOT_HOLD, ColoptError, InfeasibleError, InputError, SolverError
 from colopt.case.files import decode, read_bytes, write_whole
+from colopt.results.records.batch import BatchResult
+from colopt.results.records.column import ColumnResult
+from colopt.results.records.internals import RatingResult
+from colopt.results.records.outcome import Answer, Outcome
+from colopt.results.records.pairs import PairsResult
+from colopt.results.records.record import plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,29 +21,8 @@ if TYPE_CHECKING:
 
 RESULT_FORMAT_VERSION = 1
 _LARGEST_RESULT = 500_000_000
+_KINDS = ColumnResult | BatchResult | PairsResult | RatingResult | Outcome
 _ERRORS = {error.status: error for error in (InputError, InfeasibleError, SolverError)}
-
-
-class Record(dict[str, Any]):
-    """A table of a result. `record.flow` is `record["flow"]`."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in self:
-            raise AttributeError(f"There is no '{name}' here. {suggest(name, self)}")
-        return self[name]
-
-
-def plain(value: Any, table: type[dict[str, Any]] = dict) -> Any:
-    """A deep copy in JSON's types, in which a number that is not finite is None."""
-    if value.__class__ is float:
-        return value if -math.inf < value < math.inf else None
-    if isinstance(value, dict):
-        return table({key: plain(item, table) for key, item in value.items()})
-    if isinstance(value, list | tuple):
-        return [plain(item, table) for item in value]
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist(), table)
-    return value
 
 
 class Result:
@@ -78,13 +53,8 @@ class Result:
     """
 
     def __init__(self, data: dict[str, Any]) -> None:
-        head = {
-            "format_version": RESULT_FORMAT_VERSION,
-            "status": "",
-            "message": "",
-            "warnings": [],
-        }
-        self._data: Record = plain(head | data, Record)
+        head = {"format_version": RESULT_FORMAT_VERSION, "status": "", "message": ""}
+        self._data: Outcome = plain(head | {"warnings": []} | data, _KINDS)
         if isinstance(warnings := self._data.warnings, list):
             warnings.sort(key=lambda text: not str(text).startswith(DOES_NOT_HOLD))
 
@@ -93,7 +63,7 @@ class Result:
         """Whether the status is "optimal" or "solved"."""
         return self._data.status not in _ERRORS
 
-    def _solved(self) -> Record:
+    def _solved(self) -> Any:
         if not self.ok:
             raise _ERRORS[self._data.status](self._data.message)
         return self._data
@@ -113,7 +83,7 @@ class Result:
     def __str__(self) -> str:
         from colopt.results.summary import summary, warning_lines
 
-        if self.ok or "trajectory" in self._data:
+        if isinstance(self._data, Answer):
             return summary(self._data)
         return "\n".join([f"{self.status}: {self.message}", *warning_lines(self.warnings)])
 
@@ -125,14 +95,14 @@ class Result:
 
         return notebook_html(self._data)
 
-    def _shown(self) -> Record:
+    def _shown(self) -> Answer:
         """A batch that stopped early still has its trajectory to show."""
-        return self._data if "trajectory" in self._data else self._solved()
+        return self._data if isinstance(self._data, Answer) else self._solved()
 
-    def _continuous(self) -> Record:
-        if "trajectory" in self._data:
+    def _continuous(self) -> RatingResult:
+        if isinstance(self._data, BatchResult):
             raise InputError("result: a batch has no data sheet or loads. Write its report.")
-        if "pairs" in self._data:
+        if isinstance(self._data, PairsResult):
             raise InputError("result: pairs have no data sheet or loads. Write their report.")
         return self._solved()
 
@@ -219,7 +189,8 @@ def load_result(path: str | os.PathLike[str]) -> Result:
             f"{path}: is in format {version}, and this colopt reads up to "
             f"{RESULT_FORMAT_VERSION}. Upgrade colopt."
         )
-    solved = status in ("optimal", "solved") and "case" in head and "limits" in head
+    result = Result(head)
+    solved = status in ("optimal", "solved") and "case" in head and isinstance(result._data, Answer)
     if version != RESULT_FORMAT_VERSION or not (solved or status in list(_ERRORS)):
         raise InputError(f"{path}: is not a result of colopt. Give a file that it saved.")
-    return Result(data)
+    return result

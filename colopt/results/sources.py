@@ -1,7 +1,11 @@
 """The methods that a result rests on, and whose they are."""
 
-from colopt.results.result import Record
-from colopt.results.tables import Table, cost_basis
+from colopt.results.records.batch import BatchResult
+from colopt.results.records.column import Costs
+from colopt.results.records.internals import TraySection
+from colopt.results.records.outcome import Answer
+from colopt.results.table import Table
+from colopt.results.tables import cost_basis
 
 _TRAYS = {
     "bennett": "Bennett, Agrawal and Cook's pressure drop with Liebson's dry drop, Glitsch's "
@@ -46,7 +50,7 @@ _TRANSPORT = (
 _TRAY_ERRORS = {("bennett", "glitsch"): (13, 5), ("mccabe", "fair"): (19, 14)}
 
 
-def _tray_rows(section: Record) -> list[list[str]]:
+def _tray_rows(section: TraySection) -> list[list[str]]:
     flooding = section.get("flooding_method", "fair")  # release 1 had no other
     rows = [
         [f"{section.type.capitalize()} trays", _TRAYS[section.method]],
@@ -61,7 +65,7 @@ def _tray_rows(section: Record) -> list[list[str]]:
     return rows
 
 
-def _cost_text(cost: Record) -> str:
+def _cost_text(cost: Costs) -> str:
     return (
         f"Installed costs {cost_basis(cost)}; packing by Seider et al. Each year is charged "
         f"{cost.annualisation_factor:.3g} of the capital. It is a study estimate"
@@ -70,7 +74,7 @@ def _cost_text(cost: Record) -> str:
     )
 
 
-def methods(data: Record) -> Table:
+def methods(data: Answer) -> Table:
     rows = []
     if thermo := data.get("thermo"):
         rows.append(["Equilibrium and enthalpy", thermo.description])
@@ -84,8 +88,8 @@ def methods(data: Record) -> Table:
             )
         if pair := thermo.get("key_pair"):
             rows.append([f"Key pair, {'/'.join(pair.components)}", pair.source])
-        rows += [["Transport properties", _TRANSPORT]] * bool(data.sections)
-    if "trajectory" in data:
+        rows += [["Transport properties", _TRANSPORT]] * bool(data.get("sections"))
+    if isinstance(data, BatchResult):
         rows.append(
             [
                 "Batch",
@@ -93,7 +97,7 @@ def methods(data: Record) -> Table:
                 "constant molar hold-ups. Integrated by IDAS",
             ]
         )
-    for k, section in enumerate(data.sections):
+    for k, section in enumerate(data.get("sections", ())):
         if section.type != "packed":
             rows += _tray_rows(section)
             continue
@@ -106,8 +110,8 @@ def methods(data: Record) -> Table:
             [f"Section {k}", f"{section.packing} (constants: {section.source}); {', '.join(jobs)}"]
         )
         rows += [["Transfer in packing", _ROUTES[section.route]]] * ("thermo" in data)
-    if data.get("efficiency_method"):
-        rows.append(["Tray efficiency", _EFFICIENCY[data.efficiency_method]])
+    if method := data.get("efficiency_method"):
+        rows.append(["Tray efficiency", _EFFICIENCY[method]])
     if cost := data.get("cost"):
         rows.append(["Cost", _cost_text(cost)])
     return Table(

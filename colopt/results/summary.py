@@ -1,14 +1,18 @@
 """A result as text for the terminal."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from colopt.case.errors import DOES_NOT_HOLD
 from colopt.results.display import Units
 from colopt.results.notes import spans
 from colopt.results.pair_tables import behaviour, misses
-from colopt.results.result import Record
+from colopt.results.records.batch import BatchResult
+from colopt.results.records.column import ColumnResult, Rank, ScenarioResult
+from colopt.results.records.internals import Place, RatingResult, Section
+from colopt.results.records.outcome import Answer
+from colopt.results.records.pairs import PairsResult
 from colopt.results.tables import capital_costs, cost_basis, feed_names, operating_costs, tables
 
 
@@ -47,7 +51,7 @@ def _wrapped(text: str, first: str = "  ") -> list[str]:
     return textwrap.wrap(text, 100, initial_indent=first, subsequent_indent=" " * len(first))
 
 
-def _efficiency_rows(data: Record) -> list[tuple[str, str]]:
+def _efficiency_rows(data: ColumnResult) -> list[tuple[str, str]]:
     efficiencies = [row.efficiency for row in data.profile if row.tray]
     if not efficiencies:
         return []
@@ -66,7 +70,7 @@ def _efficiency_rows(data: Record) -> list[tuple[str, str]]:
     return rows
 
 
-def _internals_rows(data: Record) -> list[tuple[str, str]]:
+def _internals_rows(data: ColumnResult) -> list[tuple[str, str]]:
     numbers = ", ".join(str(tray) for tray in data.feed_trays if tray)
     feeds = f", feed on {numbers}" * bool(numbers) if data.feed_trays else ", at total reflux"
     rows = [("Trays", f"{data.trays}{feeds}")] * bool(data.trays)
@@ -82,7 +86,7 @@ def _internals_rows(data: Record) -> list[tuple[str, str]]:
     return rows
 
 
-def column_rows(data: Record) -> list[tuple[str, str]]:
+def column_rows(data: ColumnResult) -> list[tuple[str, str]]:
     rows = _internals_rows(data)
     if data.height:
         diameters = " and ".join(
@@ -116,7 +120,7 @@ def column_rows(data: Record) -> list[tuple[str, str]]:
     return rows
 
 
-def stream_rows(data: Record) -> list[list[str]]:
+def stream_rows(data: ColumnResult) -> list[list[str]]:
     names, columns = [*feed_names(data), *data.products], [*data.feeds, *data.products.values()]
     rows = [
         ["", *names],
@@ -132,7 +136,7 @@ def stream_rows(data: Record) -> list[list[str]]:
     return rows
 
 
-def faces_of(section: Record) -> list[Record]:
+def faces_of(section: Section) -> list[Place]:
     """The loads and hydraulics at the two ends of a section's packing, where a result has them."""
     return list(section.get("faces", {}).values())
 
@@ -140,10 +144,10 @@ def faces_of(section: Record) -> list[Record]:
 class _Sections:
     """Rows of a table that has a column for each packed section, or for each trayed one."""
 
-    def __init__(self, data: Record, *, packed: bool) -> None:
+    def __init__(self, data: RatingResult, *, packed: bool) -> None:
         self.numbers = [k for k, s in enumerate(data.sections) if (s.type == "packed") == packed]
-        self.sections = [data.sections[k] for k in self.numbers]
-        self.members = [
+        self.sections: list[Any] = [data.sections[k] for k in self.numbers]
+        self.members: list[list[Any]] = [
             [row for row in data.profile if row.section == k] + faces_of(data.sections[k])
             for k in self.numbers
         ]
@@ -166,13 +170,16 @@ class _Sections:
         ]
 
 
-def bed_rows(data: Record) -> list[list[str]]:
+def bed_rows(data: RatingResult) -> list[list[str]]:
     part = _Sections(data, packed=True)
     line, worst, sections = part.line, part.worst, part.sections
     rows = [
         ["section", *map(str, part.numbers)],
         ["packing", *(section.packing for section in sections)],
-        ["route", *(section.route if "products" in data else "-" for section in sections)],
+        [
+            "route",
+            *(section.route if isinstance(data, ColumnResult) else "-" for section in sections),
+        ],
         *(
             [f"{job.replace('_', ' ')} by", *(section.methods[job] or "-" for section in sections)]
             for job in sections[0].methods
@@ -182,9 +189,9 @@ def bed_rows(data: Record) -> list[list[str]]:
         line("effective height, m", "effective_height"),
         line("beds", "beds"),
         line("ideal stages", "stages"),
-        line("HETP, m", "hetp") if "products" in data else worst("HETP, m", "hetp"),
+        line("HETP, m", "hetp") if isinstance(data, ColumnResult) else worst("HETP, m", "hetp"),
         line("HETP before the margin, m", "model_hetp")
-        if "products" in data
+        if isinstance(data, ColumnResult)
         else worst("HETP by the design rules, m", "rule_hetp"),
         line("height before the margin, m", "model_height"),
         line("margin, %", "margin", 100),
@@ -202,7 +209,7 @@ def bed_rows(data: Record) -> list[list[str]]:
     return [row for row in rows if set(row[1:]) != {"-"}]
 
 
-def section_rows(data: Record) -> list[list[str]]:
+def section_rows(data: RatingResult) -> list[list[str]]:
     part = _Sections(data, packed=False)
     line, worst = part.line, part.worst
     held = [
@@ -233,7 +240,7 @@ def section_rows(data: Record) -> list[list[str]]:
     ]
 
 
-def ranking_rows(ranking: list[Record]) -> list[list[str]]:
+def ranking_rows(ranking: list[Rank]) -> list[list[str]]:
     keys = ("total_annual", "diameter", "height", "reflux_ratio")
     return [["", "", "USD a year", "across, m", "tall, m", "reflux ratio"]] + [
         [row.name, row.status * (row.status != "optimal"), *(figure(row[key], 3) for key in keys)]
@@ -241,7 +248,7 @@ def ranking_rows(ranking: list[Record]) -> list[list[str]]:
     ]
 
 
-def scenario_rows(scenarios: list[Record]) -> list[list[str]]:
+def scenario_rows(scenarios: list[ScenarioResult]) -> list[list[str]]:
     return [
         ["", "weight", "reflux ratio", "reboiler, kW", "flooding, %", "operating, USD a year"]
     ] + [
@@ -257,7 +264,7 @@ def scenario_rows(scenarios: list[Record]) -> list[list[str]]:
     ]
 
 
-def cost_rows(data: Record) -> list[list[str]]:
+def cost_rows(data: ColumnResult) -> list[list[str]]:
     cost = data.cost
     rows = [["", "installed, USD", "USD a year"]]
     rows += [
@@ -268,7 +275,7 @@ def cost_rows(data: Record) -> list[list[str]]:
     return [*rows, ["total", f"{sum(cost.capital.values()):,.0f}", f"{cost.total_annual:,.0f}"]]
 
 
-def _cost_lines(data: Record) -> list[str]:
+def _cost_lines(data: ColumnResult) -> list[str]:
     lines = [f"Cost {cost_basis(data.cost)}", *table(cost_rows(data))]
     others = [
         f"{name.capitalize()} {sum(items.values()):,.0f}"
@@ -278,7 +285,7 @@ def _cost_lines(data: Record) -> list[str]:
     return lines + (_wrapped(f"Installed, on other bases: {'; '.join(others)}.") if others else [])
 
 
-def binding_rows(data: Record) -> list[list[str]]:
+def binding_rows(data: Answer) -> list[list[str]]:
     rows = [
         [
             row.name,
@@ -309,7 +316,7 @@ def binding_rows(data: Record) -> list[list[str]]:
     return [["", "", "", "value", "bound", "saved by 1 % of slack" * priced], *rows] if rows else []
 
 
-def throughput_text(data: Record) -> str:
+def throughput_text(data: RatingResult) -> str:
     ends = (("up to", data.throughput.greatest), ("down to", data.throughput.least))
     parts = [
         f"{word} {100 * end.factor:.0f} % ({end.limit}, {end.where})" for word, end in ends if end
@@ -317,24 +324,8 @@ def throughput_text(data: Record) -> str:
     return f"All flows together can go {' and '.join(parts)}."
 
 
-def summary(data: Record) -> str:
-    lines = [data.title] if data.get("title") else []
-    lines += _wrapped(data.message, "")
-    for text in (text for text in data.warnings if text.startswith(DOES_NOT_HOLD)):
-        lines += _wrapped(text, "")
-    if "pairs" in data:
-        return "\n".join([*lines, *_pair_lines(data), *_closing_lines(data)])
-    if "trajectory" in data:
-        return "\n".join([*lines, *_batch_lines(data), *_closing_lines(data)])
-    if data.get("ranking"):
-        lines += ["", "Internals, cheapest first", *table(ranking_rows(data.ranking), left=2)]
-        for row in (row for row in data.ranking if row.total_annual is None):
-            lines += _wrapped(f"{row.name}: {row.message}", "  - ")
-    if "products" in data:
-        lines += ["", "Column"]
-        for label, text in column_rows(data):
-            lines += _wrapped(text, f"  {label:16}")
-        lines += ["", "Streams", *table(stream_rows(data))]
+def _rating_lines(data: RatingResult) -> list[str]:
+    lines = []
     if trayed := [section for section in data.sections if section.type != "packed"]:
         heading = f"Trays: {trayed[0].type}, rated by {trayed[0].method}"
         if flooding := trayed[0].get("flooding_method"):
@@ -342,23 +333,32 @@ def summary(data: Record) -> str:
         lines += ["", heading, *table(section_rows(data))]
     if len(trayed) < len(data.sections):
         lines += ["", "Packing", *table(bed_rows(data))]
-    if data.get("grid_change") is not None:
-        lines += _wrapped(f"Doubling the grid last moved the result by {data.grid_change:.2%}.")
-    if data.sections:
-        lines += _wrapped(throughput_text(data))
-    if data.get("cost"):
+    if (change := data.get("grid_change")) is not None:
+        lines += _wrapped(f"Doubling the grid last moved the result by {change:.2%}.")
+    return lines + (_wrapped(throughput_text(data)) if data.sections else [])
+
+
+def _column_lines(data: ColumnResult) -> list[str]:
+    lines = []
+    if data.ranking:
+        lines += ["", "Internals, cheapest first", *table(ranking_rows(data.ranking), left=2)]
+        for row in (row for row in data.ranking if row.total_annual is None):
+            lines += _wrapped(f"{row.name}: {row.message}", "  - ")
+    lines += ["", "Column"]
+    for label, text in column_rows(data):
+        lines += _wrapped(text, f"  {label:16}")
+    lines += ["", "Streams", *table(stream_rows(data)), *_rating_lines(data)]
+    if data.cost:
         lines += ["", *_cost_lines(data)]
-    if data.get("scenarios"):
-        lines += ["", "Scenarios", *table(scenario_rows(data.scenarios))]
-    if data.get("rounding"):
-        lines += _wrapped(
-            f"Standard sizes add {data.rounding.extra_annual:,.0f} USD a year "
-            f"({data.rounding.extra_fraction:.2%})."
-        )
-    return "\n".join(lines + _closing_lines(data))
+    if scenarios := data.get("scenarios"):
+        lines += ["", "Scenarios", *table(scenario_rows(scenarios))]
+    if data.rounding:
+        extra, share = data.rounding.extra_annual, data.rounding.extra_fraction
+        lines += _wrapped(f"Standard sizes add {extra:,.0f} USD a year ({share:.2%}).")
+    return lines
 
 
-def _pair_lines(data: Record) -> list[str]:
+def _pair_lines(data: PairsResult) -> list[str]:
     rows = [["", "CAS", "g/mol", "boils at, degC"]] + [
         [
             *(row.name, row.cas or "-", f"{1e3 * row.molar_mass:.2f}"),
@@ -379,7 +379,7 @@ def warning_lines(warnings: Sequence[str]) -> list[str]:
     return ["", "Warnings", *lines] if lines else []
 
 
-def _batch_lines(data: Record) -> list[str]:
+def _batch_lines(data: BatchResult) -> list[str]:
     lines = []
     for name, part in tables(data, "SI").items():
         if name in ("design", "cuts", "policy"):
@@ -394,7 +394,7 @@ def _batch_lines(data: Record) -> list[str]:
     return lines
 
 
-def _closing_lines(data: Record) -> list[str]:
+def _closing_lines(data: Answer) -> list[str]:
     lines = []
     if binding := binding_rows(data):
         lines += ["", "Limits that bind", *table(binding, left=3)]
@@ -407,3 +407,18 @@ def _closing_lines(data: Record) -> list[str]:
             f"Audit passed: the largest relative residual is {max(data.audit.values()):.0e}.",
         ]
     return lines
+
+
+_LINES_OF: dict[type, Callable[[Any], list[str]]] = {
+    ColumnResult: _column_lines,
+    RatingResult: _rating_lines,
+    BatchResult: _batch_lines,
+    PairsResult: _pair_lines,
+}
+
+
+def summary(data: Answer) -> str:
+    lines = [data.title] if data.title else []
+    for text in (data.message, *(t for t in data.warnings if t.startswith(DOES_NOT_HOLD))):
+        lines += _wrapped(text, "")
+    return "\n".join([*lines, *_LINES_OF[type(data)](data), *_closing_lines(data)])

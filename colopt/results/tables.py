@@ -1,19 +1,20 @@
 """A result as tables of numbers, for the report, for spreadsheets and for notebooks."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from colopt.correlations.cost.bases import BASES
+from colopt.results.batch_tables import batch_tables
 from colopt.results.display import QUANTITIES, Units
-from colopt.results.result import Record
+from colopt.results.pair_tables import pair_tables
+from colopt.results.records.batch import BatchResult
+from colopt.results.records.column import ColumnResult, Costs
+from colopt.results.records.internals import RatingResult, Row
+from colopt.results.records.outcome import Answer
+from colopt.results.records.pairs import PairsResult
+from colopt.results.table import Entry, Table, across, down, fraction_rows
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-#: A label, a key of the result, and a quantity of `Units`.
-Entry = tuple[str, str, str]
 _DESIGN: list[Entry] = [
     ("Trays", "trays", ""),
     ("Packing", "packed_height", "length"),
@@ -79,42 +80,7 @@ _HYDRAULICS: list[Entry] = [
 ]
 
 
-@dataclass(frozen=True)
-class Table:
-    title: str
-    header: list[str]
-    rows: list[list[Any]]
-
-    def frame(self) -> "DataFrame":
-        from pandas import DataFrame
-
-        return DataFrame(self.rows, columns=self.header).set_index(self.header[0])
-
-
-def across(units: Units, entries: Sequence[Entry], records: Sequence[Any]) -> list[list[Any]]:
-    """A row for each entry that some record has, with a cell for each record."""
-    return [
-        [units.heading(label, quantity), *(units(own.get(key), quantity) for own in records)]
-        for label, key, quantity in entries
-        if any(own.get(key) is not None for own in records)
-    ]
-
-
-def down(title: str, columns: list[list[Any]]) -> Table:
-    """From columns, each of which starts with its heading."""
-    header, *rows = map(list, zip(*columns, strict=True))
-    return Table(title, header, rows)
-
-
-def fraction_rows(streams: Sequence[Record]) -> list[list[Any]]:
-    return [
-        [f"{name}, {basis} fraction", *(s[f"{basis}_fractions"][name] for s in streams)]
-        for basis in ("mole", "mass")
-        for name in streams[0].mole_fractions
-    ]
-
-
-def feed_names(data: Record) -> list[str]:
+def feed_names(data: ColumnResult) -> list[str]:
     several = len(data.feeds) > 1
     return [feed.name or (f"feed {k}" if several else "feed") for k, feed in enumerate(data.feeds)]
 
@@ -128,7 +94,7 @@ def _leaves(entry: Any, path: str = "") -> Iterator[list[Any]]:
         yield [path, ", ".join(map(str, entry)) if isinstance(entry, list) else str(entry)]
 
 
-def _equipment_rows(cost: Record, units: Units) -> list[list[Any]]:
+def _equipment_rows(cost: Costs, units: Units) -> list[list[Any]]:
     rows = across(units, [("Thickest wall", "wall_thickness", "small length")], [cost])
     for name, own in cost.exchangers.items():
         kinds = (("type", ""), ("area", "area"), ("utility", ""))
@@ -137,7 +103,7 @@ def _equipment_rows(cost: Record, units: Units) -> list[list[Any]]:
     return rows + across(units, drum, [cost.get("reflux_drum") or {}])
 
 
-def _design(data: Record, units: Units) -> Table:
+def _design(data: ColumnResult, units: Units) -> Table:
     rows = [
         row for row in across(units, _DESIGN, [data]) if row[1] or row[0].startswith("Pressure")
     ]
@@ -152,7 +118,7 @@ def _design(data: Record, units: Units) -> Table:
     return Table("Design", ["Quantity", "Value"], rows)
 
 
-def _places(rows: Sequence[Record], units: Units) -> list[list[Any]]:
+def _places(rows: Sequence[Row], units: Units) -> list[list[Any]]:
     if all(row.get("tray") for row in rows):
         return [["Tray", *(row.tray for row in rows)], ["Section", *(row.section for row in rows)]]
     names, seen = [], Counter[int]()
@@ -166,7 +132,7 @@ def _places(rows: Sequence[Record], units: Units) -> list[list[Any]]:
     ]
 
 
-def _profile(data: Record, units: Units) -> Table:
+def _profile(data: ColumnResult, units: Units) -> Table:
     rows = data.profile
     fractions = [
         [f"{phase} {name}", *(row[phase][name] for row in rows)]
@@ -176,7 +142,7 @@ def _profile(data: Record, units: Units) -> Table:
     return down("Profile", [*_places(rows, units), *across(units, _PROFILE, rows), *fractions])
 
 
-def limits_table(data: Record, units: Units) -> Table:
+def limits_table(data: Answer, units: Units) -> Table:
     rows = []
     for row in data.limits:
         absolute = (
@@ -194,7 +160,7 @@ def limits_table(data: Record, units: Units) -> Table:
     return Table("Limits", header, sorted(rows, key=lambda row: not row[2]))
 
 
-def cost_basis(cost: Record) -> str:
+def cost_basis(cost: Costs) -> str:
     """Such as "by Turton et al., at a plant cost index of 800"."""
     source = BASES[cost.get("basis", "turton")]  # release 1 had no other
     index = f"at a plant cost index of {cost.cost_index:g}"
@@ -205,11 +171,11 @@ def _item(name: str) -> str:
     return "reflux drum" if name == "reflux_drum" else name
 
 
-def capital_costs(data: Record) -> dict[str, float]:
+def capital_costs(data: ColumnResult) -> dict[str, float]:
     return {_item(name): amount for name, amount in data.cost.capital.items()}
 
 
-def operating_costs(data: Record) -> dict[str, float]:
+def operating_costs(data: ColumnResult) -> dict[str, float]:
     """Under the names of the utilities and of the priced feeds."""
     labels = {name: f"{own.utility} ({name})" for name, own in data.cost.exchangers.items()}
     labels |= {f"feed_{k}": f"{f.name} (feed {k})" for k, f in enumerate(data.feeds) if f.name}
@@ -217,7 +183,7 @@ def operating_costs(data: Record) -> dict[str, float]:
     return {labels.get(name, name): amount for name, amount in data.cost.operating.items()}
 
 
-def _cost(data: Record) -> Table:
+def _cost(data: ColumnResult) -> Table:
     cost = data.cost
     rows = [
         [name, amount, amount * cost.annualisation_factor]
@@ -228,7 +194,7 @@ def _cost(data: Record) -> Table:
     return Table("Cost", ["Item", "Installed (USD)", "Annual (USD)"], rows)
 
 
-def _capital_by_basis(cost: Record) -> Table:
+def _capital_by_basis(cost: Costs) -> Table:
     bases = cost.capital_by_basis
     rows = [
         [_item(item), *(own.get(item) for own in bases.values())]
@@ -239,7 +205,7 @@ def _capital_by_basis(cost: Record) -> Table:
     return Table("Capital on each basis", header, rows)
 
 
-def _alternatives(data: Record, units: Units) -> dict[str, Table]:
+def _alternatives(data: ColumnResult, units: Units) -> dict[str, Table]:
     found = {}
     if scenarios := data.get("scenarios"):
         rows = across(units, [("Weight", "weight", ""), *_DESIGN[3:]], scenarios)
@@ -251,7 +217,7 @@ def _alternatives(data: Record, units: Units) -> dict[str, Table]:
         )
         rows.append(["Operating (USD a year)", *(own.cost.total_operating for own in scenarios)])
         found["scenarios"] = Table("Scenarios", ["Quantity", *(s.name for s in scenarios)], rows)
-    if data.get("ranking"):
+    if data.ranking:
         entries = [
             ("Internals", "name", ""),
             ("Status", "status", ""),
@@ -263,37 +229,42 @@ def _alternatives(data: Record, units: Units) -> dict[str, Table]:
     return found
 
 
-def _column_tables(data: Record, units: Units) -> dict[str, Table]:
-    found = {}
-    if "products" in data:
-        streams = [*data.feeds, *data.products.values()]
-        rows = across(units, _STREAM, streams) + fraction_rows(streams)
-        found["design"] = _design(data, units)
-        found |= _alternatives(data, units)
-        found["streams"] = Table("Streams", ["Quantity", *feed_names(data), *data.products], rows)
-        found["profile"] = _profile(data, units)
-    if data.sections:
-        header = ["Quantity", *(f"Section {k}" for k in range(len(data.sections)))]
-        found["sections"] = Table("Internals", header, across(units, _SECTION, data.sections))
-        columns = across(units, _HYDRAULICS, [row.hydraulics for row in data.profile])
-        found["hydraulics"] = down("Hydraulics", _places(data.profile, units) + columns)
-    if data.get("cost"):
+def _rating_tables(data: RatingResult, units: Units) -> dict[str, Table]:
+    if not data.sections:
+        return {}
+    header = ["Quantity", *(f"Section {k}" for k in range(len(data.sections)))]
+    columns = across(units, _HYDRAULICS, [row.hydraulics for row in data.profile])
+    return {
+        "sections": Table("Internals", header, across(units, _SECTION, data.sections)),
+        "hydraulics": down("Hydraulics", _places(data.profile, units) + columns),
+    }
+
+
+def _column_tables(data: ColumnResult, units: Units) -> dict[str, Table]:
+    streams = [*data.feeds, *data.products.values()]
+    rows = across(units, _STREAM, streams) + fraction_rows(streams)
+    found = {"design": _design(data, units)} | _alternatives(data, units)
+    found["streams"] = Table("Streams", ["Quantity", *feed_names(data), *data.products], rows)
+    found |= {"profile": _profile(data, units)} | _rating_tables(data, units)
+    if data.cost:
         found["cost"] = _cost(data)
         if "capital_by_basis" in data.cost:
             found["capital"] = _capital_by_basis(data.cost)
     return found
 
 
-def tables(data: Record, system: str) -> dict[str, Table]:
-    from colopt.results.batch_tables import batch_tables
-    from colopt.results.pair_tables import pair_tables
+_TABLES_OF: dict[type, Callable[[Any, Units], dict[str, Table]]] = {
+    ColumnResult: _column_tables,
+    RatingResult: _rating_tables,
+    BatchResult: batch_tables,
+    PairsResult: pair_tables,
+}
 
+
+def tables(data: Answer, system: str) -> dict[str, Table]:
     units = Units(system)
     found = {"basis": Table("Design basis", ["Key", "Value"], list(_leaves(data.case)))}
-    if "pairs" in data:
-        found |= pair_tables(data, units)
-    else:
-        found |= batch_tables(data, units) if "trajectory" in data else _column_tables(data, units)
+    found |= _TABLES_OF[type(data)](data, units)
     if data.limits:
         found["limits"] = limits_table(data, units)
     if readings := data.get("readings"):

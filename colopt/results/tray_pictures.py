@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import fields
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.lines import Line2D
@@ -17,7 +17,7 @@ from colopt.correlations.trays.hydraulics import most_weir_load
 from colopt.results.beds import rate_packing, stored_bed
 from colopt.results.display import Units
 from colopt.results.figures import literal
-from colopt.results.result import Record
+from colopt.results.records.internals import RatingResult, Row, TraySection
 from colopt.results.trays import Rated, rate_section, scaled_limits, tray_from_row
 
 CURVES: dict[str, tuple[str, Any]] = {
@@ -39,7 +39,7 @@ LABELS = {
 _DECK, _PERFORATED, _DOWNCOMER, _INLET = "#eceff1", "#cfe3f3", "#90a4ae", "#d7ccc8"
 
 
-def section_of(data: Record, section: int) -> tuple[Tables, Tray | Bed, list[Record]]:
+def section_of(data: RatingResult, section: int) -> tuple[Tables, Tray | Bed, list[Row]]:
     if not data.sections:
         raise InputError(
             "internals: this result has no trays to draw. Add [internals] to the case."
@@ -58,7 +58,7 @@ def section_of(data: Record, section: int) -> tuple[Tables, Tray | Bed, list[Rec
     return tables, tray_from_row(row, internals), rows
 
 
-def rated_section(data: Record, section: int) -> tuple[Rated, list[Record]]:
+def rated_section(data: RatingResult, section: int) -> tuple[Rated, list[Row]]:
     """A section rated again from its reported numbers, with its rows of the profile."""
     tables, device, rows = section_of(data, section)
     loads = [row.loads for row in rows]
@@ -67,7 +67,7 @@ def rated_section(data: Record, section: int) -> tuple[Rated, list[Record]]:
     return rate_section(device, Loads.from_rows(loads), tables.limits, ()), rows
 
 
-def draw_window(axes: Any, data: Record, section: int, units: Units) -> None:
+def draw_window(axes: Any, data: RatingResult, section: int, units: Units) -> None:
     """The curves are for the properties of the tray, or the slice, that is nearest to flooding."""
     tables, device, rows = section_of(data, section)
     key, given = (
@@ -190,11 +190,12 @@ def _dimension(axes: Any, start: tuple[float, float], end: tuple[float, float], 
     )
 
 
-def draw_plan(axes: Any, data: Record, section: int) -> None:
+def draw_plan(axes: Any, data: RatingResult, section: int) -> None:
     _, tray, _ = section_of(data, section)
     if isinstance(tray, Bed):
         raise InputError(f"section: {section} is packed, so it has no tray. Draw its window.")
-    row, radius, bands = data.sections[section], tray.diameter / 2, _bands(tray)
+    row = cast(TraySection, data.sections[section])
+    radius, bands = tray.diameter / 2, _bands(tray)
     shell = axes.add_patch(Circle((0, 0), radius, facecolor=_DECK, edgecolor="none"))
     rim = Circle((0, 0), radius - tray.edge_width, transform=axes.transData)
 

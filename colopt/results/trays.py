@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.optimize import brentq
@@ -21,6 +21,9 @@ from colopt.correlations.trays.hydraulics import (
     rate_tray,
 )
 from colopt.results.beds import RatedBed
+from colopt.results.records.internals import Hydraulics, Reach, Section, Throughput, TraySection
+from colopt.results.records.outcome import LimitRow
+from colopt.results.records.record import rows_of
 
 ACTIVE = 1e-4
 #: The limits that are met by running harder.
@@ -72,88 +75,73 @@ def _weir_type(section: RatedSection, limits: Limits) -> str:
     )
 
 
-def section_row(section: RatedSection, internals: Internals, limits: Limits) -> dict[str, Any]:
+def section_row(section: RatedSection, internals: Internals, limits: Limits) -> TraySection:
     tray = section.tray
     names = (
         "diameter spacing weir_height weir_length downcomer_fraction hole_fraction hole_diameter "
         "plate_thickness passes weir_opening flow_path active_area hole_area perforated_area"
     )
     pan = tray.clearance - (tray.weir_height - APRON_SEAL)
-    return (
-        {
-            "type": internals.tray_type,
-            "method": tray.method,
-            "flooding_method": flooding_method(tray),
-        }
-        | {name: getattr(tray, name) for name in names.split()}
-        | {
-            "weir": _weir_type(section, limits),
-            "holes": round(tray.hole_count),
-            "hole_pitch": hole_pitch_ratio(tray) * tray.hole_diameter,
-            "apron_clearance": tray.clearance,
-            "seal_pan_depth": pan if pan > 0.5 * APRON_SEAL else 0.0,
-            "calming_zone": tray.calming_width,
-            "edge_strip": tray.edge_width,
-        }
+    return TraySection(
+        type=cast(Any, internals.tray_type),
+        method=tray.method,
+        flooding_method=flooding_method(tray),
+        **{name: getattr(tray, name) for name in names.split()},
+        weir=_weir_type(section, limits),
+        holes=round(tray.hole_count),
+        hole_pitch=hole_pitch_ratio(tray) * tray.hole_diameter,
+        apron_clearance=tray.clearance,
+        seal_pan_depth=pan if pan > 0.5 * APRON_SEAL else 0.0,
+        calming_zone=tray.calming_width,
+        edge_strip=tray.edge_width,
     )
 
 
-def tray_from_row(row: dict[str, Any], internals: Internals) -> Tray:
+def tray_from_row(row: Section, internals: Internals) -> Tray:
     """The inverse of `section_row`. A stored row keeps its method, whatever the default is now."""
-    internals = internals.model_copy(update={"method": row["method"]})
-    sizes = {
-        name: row[name]
-        for name in ("diameter", "spacing", "weir_height", "hole_fraction", "weir_opening")
-    }
-    return make_tray(
-        internals, row["passes"], segment_angle(row["downcomer_fraction"] / row["passes"]), **sizes
-    )
-
-
-def rows_of(columns: dict[str, Any], count: int) -> list[dict[str, Any]]:
-    """Arrays, or constants, by name as one table for each entry."""
-    spread = [np.broadcast_to(column, count).tolist() for column in columns.values()]
-    return [dict(zip(columns, row, strict=True)) for row in zip(*spread, strict=True)]
+    assert row.type != "packed"
+    names = "diameter", "spacing", "weir_height", "hole_fraction", "weir_opening"
+    internals = internals.model_copy(update={"method": row.method})
+    angle = segment_angle(row.downcomer_fraction / row.passes)
+    return make_tray(internals, row.passes, angle, **{name: row[name] for name in names})
 
 
 def load_columns(loads: Loads) -> dict[str, Any]:
     return {field.name: getattr(loads, field.name) for field in fields(loads)}
 
 
-def hydraulics_rows(section: RatedSection) -> list[dict[str, Any]]:
+def hydraulics_rows(section: RatedSection) -> list[Hydraulics]:
     names = (
         "flooding entrainment weep_ratio backup residence_time pressure_drop dry_head crest "
         "weir_load"
     )
     columns = {name: getattr(section.rating, name) for name in names.split()}
     columns |= {"flow_parameter": section.loads.flow_parameter, **section.rating.details}
-    return rows_of(columns, len(section.labels))
+    return rows_of(Hydraulics, columns, len(section.labels))
 
 
 def dual_of(duals: dict[Any, float] | None, key: object) -> float | None:
     return None if duals is None else duals.get(key, 0.0)
 
 
-def limit_row(limit: Limit, where: str, dual: float | None = None) -> dict[str, Any]:
+def limit_row(limit: Limit, where: str, dual: float | None = None) -> LimitRow:
     """`dual` is the slope of the objective with the room that the limit leaves."""
     excess = float(limit.excess)
     active = excess > -ACTIVE
-    return {
-        "name": limit.name,
-        "where": where,
-        "value": limit.value,
-        "bound": limit.bound,
-        "side": "min" if limit.is_floor else "max",
-        "unit": limit.unit,
-        "active": active,
-        "met": excess < 1e-6,
-        "shadow_price": None if dual is None else dual * limit.room_per_bound if active else 0.0,
-    }
+    return LimitRow(
+        name=limit.name,
+        where=where,
+        value=limit.value,
+        bound=limit.bound,
+        side="min" if limit.is_floor else "max",
+        unit=limit.unit,
+        active=active,
+        met=excess < 1e-6,
+        shadow_price=None if dual is None else dual * limit.room_per_bound if active else 0.0,
+    )
 
 
-def limit_rows(
-    section: Rated, index: int, duals: dict[str, float] | None = None
-) -> list[dict[str, Any]]:
+def limit_rows(section: Rated, index: int, duals: dict[str, float] | None = None) -> list[LimitRow]:
     """Each limit of a section, where it comes nearest to being broken."""
     rows = []
     for limit in section.rating.limits:
@@ -164,13 +152,17 @@ def limit_rows(
     return rows
 
 
-def broken_limit_warnings(rows: list[dict[str, Any]]) -> list[str]:
+def broken_names(rows: list[LimitRow]) -> str:
+    return ", ".join(sorted({row.name for row in rows if not row.met}))
+
+
+def broken_limit_warnings(rows: list[LimitRow]) -> list[str]:
     return [
-        f"Limit broken: {row['name']} is {row['value']:.4g}{' ' * bool(row['unit'])}{row['unit']} "
-        f"at {row['where']}, {'below the least' if row['side'] == 'min' else 'above the most'} "
-        f"allowed, {row['bound']:.4g}."
+        f"Limit broken: {row.name} is {row.value:.4g}{' ' * bool(row.unit)}{row.unit} "
+        f"at {row.where}, {'below the least' if row.side == 'min' else 'above the most'} "
+        f"allowed, {row.bound:.4g}."
         for row in rows
-        if not row["met"]
+        if not row.met
     ]
 
 
@@ -196,7 +188,7 @@ def range_warnings(checks: Sequence[tuple[Validity, Sequence[str]]]) -> list[str
     return [text for _, text in worst.values()]
 
 
-def geometry_warnings(rows: list[dict[str, Any]]) -> list[str]:
+def geometry_warnings(rows: list[Section]) -> list[str]:
     warnings = []
     for k, row in enumerate(rows):
         if row.get("weir") == "notched":
@@ -209,10 +201,8 @@ def geometry_warnings(rows: list[dict[str, Any]]) -> list[str]:
     return warnings
 
 
-def throughput(sections: Sequence[Rated], limits: Limits) -> dict[str, Any]:
-    """How far all flows can be scaled together, and what stops them. Properties stay
-    as they are.
-    """
+def throughput(sections: Sequence[Rated], limits: Limits) -> Throughput:
+    """How far all flows can be scaled together, at these properties, and what stops them."""
     logs = np.linspace(-7, 7, 57)
     ends: dict[bool, tuple[float, Rated, int, int]] = {}
     for section in sections:
@@ -229,7 +219,7 @@ def throughput(sections: Sequence[Rated], limits: Limits) -> dict[str, Any]:
                 at = logs[step] + 0.25 * excess[step, k] / (excess[step, k] - excess[step + 1, k])
                 if is_low not in ends or at < ends[is_low][0]:
                     ends[is_low] = (at, section, n, int(k))
-    found: dict[str, Any] = {"greatest": None, "least": None}
+    found = Throughput(greatest=None, least=None)
     for is_low, (at, section, n, k) in ends.items():
 
         def limit_at(log_factor: float, section: Rated = section, n: int = n) -> Limit:
@@ -238,9 +228,7 @@ def throughput(sections: Sequence[Rated], limits: Limits) -> dict[str, Any]:
         start = (-1 if is_low else 1) * 0.25 * np.floor(at / 0.25 + 1e-12)
         bracket = start - (-1e-6 if is_low else 1e-6), start + (-0.250001 if is_low else 0.250001)
         exact = brentq(lambda x, k=k: limit_at(x).excess[k], *bracket, xtol=1e-7)
-        found["least" if is_low else "greatest"] = {
-            "factor": np.exp(exact),
-            "limit": limit_at(exact).name,
-            "where": section.labels[k],
-        }
+        found["least" if is_low else "greatest"] = Reach(
+            factor=np.exp(exact), limit=limit_at(exact).name, where=section.labels[k]
+        )
     return found

@@ -1,18 +1,15 @@
 """Simulate or optimise a batch distillation."""
 
-from typing import Any
-
 from colopt.case.batch import Batch
 from colopt.case.case import Case
 from colopt.case.errors import InfeasibleError, SolverError, keeping_warnings
 from colopt.case.readings import case_keys
+from colopt.results.records.batch import BatchResult
 from colopt.results.result import Result, failure
-from colopt.results.trays import broken_limit_warnings
-from colopt.solvers.batch_run import Run
 from colopt.solvers.nlp.compiled import without_collections
 from colopt.solvers.workbench import Progress
 from colopt.studies.batch_optimum import as_run, best_policy
-from colopt.studies.batch_setup import Builder, Setup, checked
+from colopt.studies.batch_setup import Builder, checked
 
 _ROUGH = (
     "The fronts are too sharp for the collocation, and shooting failed. This policy meets every "
@@ -20,45 +17,15 @@ _ROUGH = (
 )
 
 
-def _describe(case: Case, setup: Setup, run: Run) -> dict[str, Any]:
-    process, rated, data = setup.process, setup.rated, setup.reader(run).describe()
-    broken = sorted({row["name"] for row in data["limits"] if not row["met"]})
-    message = (
-        f"The batch is solved, but breaks limits: {', '.join(broken)}."
-        if broken
-        else "The batch is solved."
-    )
-    # The batch has its own loads, so the limits of the start at total reflux do not matter.
-    stale = broken_limit_warnings(rated.limits) if rated else []
-    inherited = [text for text in (rated.warnings if rated else process.notes) if text not in stale]
-    staged = setup.operator.column.equipment.last - 1
-    return {
-        "status": run.error.status if run.error else "solved",
-        "message": str(run.error) if run.error else message,
-        "title": process.tables.title,
-        "thermo": {"model": process.mixture.name, "description": process.description},
-        "objective": None,
-        "as_run": None,
-        "trays": rated.trays if rated else staged,
-        "packed_height": rated.packed_height if rated else None,
-        "pressure": process.typical_pressure,
-        "efficiency_method": rated.efficiency_method if rated else None,
-        "sections": rated.sections if rated else [],
-        **data,
-        "warnings": list(dict.fromkeys([*data["warnings"], *inherited])),
-        **case_keys(case),
-    }
-
-
-def _optimise(case: Case, batch: Batch, progress: Progress) -> dict[str, Any]:
+def _optimise(case: Case, batch: Batch, progress: Progress) -> BatchResult:
     setup, (schedules, run, is_rough) = best_policy(case, batch, progress)
-    data: dict[str, Any] = _describe(case, setup, run) | {"as_run": as_run(setup, schedules)}
-    data["warnings"] += [_ROUGH] * is_rough
-    if run.error:
-        return data
-    message = f"No nearby policy of {batch.steps} steps a cut is better than this one."
-    achieved = setup.operator.goals.objective(setup.reader(run).made)
-    return data | {"status": "optimal", "message": message, "objective": achieved}
+    data = setup.reader(run).describe(setup.process, setup.rated)
+    data.as_run, data.warnings = as_run(setup, schedules), data.warnings + [_ROUGH] * is_rough
+    if not run.error:
+        data.message = f"No nearby policy of {batch.steps} steps a cut is better than this one."
+        data.status = "optimal"
+        data.objective = setup.operator.goals.objective(setup.reader(run).made)
+    return data
 
 
 @without_collections
@@ -93,11 +60,11 @@ def batch(case: Case, *, progress: Progress | None = None) -> Result:
     given, report = checked(case)[1], progress or (lambda line: None)
     try:
         if given.objective:
-            return Result(_optimise(case, given, report))
+            return Result(_optimise(case, given, report) | case_keys(case))
         setup = Builder(case, given.drive[1].value or 0.0).build()
         with keeping_warnings(setup.process.notes):
             count = len(given.cuts)
             run = setup.operator.run(given.cuts, lambda k: report(f"Cut {k + 1} of {count}"))
-        return Result(_describe(case, setup, run))
+        return Result(setup.reader(run).describe(setup.process, setup.rated) | case_keys(case))
     except (InfeasibleError, SolverError) as error:
         return failure(error, case=case)

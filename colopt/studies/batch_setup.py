@@ -20,7 +20,7 @@ from colopt.properties.amounts import per_mole
 from colopt.properties.components import resolve_all
 from colopt.results.batch import BatchReader
 from colopt.results.beds import stored_bed
-from colopt.results.result import Record
+from colopt.results.records.column import ColumnResult
 from colopt.results.trays import tray_from_row
 from colopt.solvers.batch_column import BatchColumn
 from colopt.solvers.batch_run import Operator, Run
@@ -127,7 +127,7 @@ class Setup:
     operator: Operator
     fittings: Fittings | None
     #: The column at total reflux, as a continuous simulation rates it.
-    rated: Record | None
+    rated: ColumnResult | None
 
     def reader(self, run: Run) -> BatchReader:
         return BatchReader(self.operator.column, self.operator.goals, self.fittings, run)
@@ -168,7 +168,7 @@ class Builder:
             }
         )
 
-    def rate(self, still: dict[str, float]) -> Record:
+    def rate(self, still: dict[str, float]) -> ColumnResult:
         # Only the proportions matter, and they are best scaled like the boil-up.
         flow = self.drive if self.batch.drive[0] == "boilup" else self.drive / 3e4
         case = self.at_total_reflux({n: flow * x / sum(still.values()) for n, x in still.items()})
@@ -186,7 +186,7 @@ class Builder:
         }
 
     def _rated_stages(
-        self, rated: Record, process: Process, count: int | None
+        self, rated: ColumnResult, process: Process, count: int | None
     ) -> dict[str, np.ndarray]:
         rows, ends = rated.profile, (rated.condenser.pressure, rated.reboiler.pressure)
         found = {"pressure": np.r_[ends[0], [row.pressure for row in rows], ends[1]]}
@@ -252,7 +252,7 @@ class Builder:
             stretch,
         )
 
-    def _fittings(self, rated: Record | None, count: int) -> Fittings | None:
+    def _fittings(self, rated: ColumnResult | None, count: int) -> Fittings | None:
         if not (rated and (internals := self.tables.internals)):
             return None
         row, stages = rated.sections[0], range(1, count + 1)

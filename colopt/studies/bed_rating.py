@@ -21,7 +21,9 @@ from colopt.correlations.packing.transfer import film_heights, films_of, given_h
 from colopt.correlations.smooth import find_root
 from colopt.correlations.trays.hydraulics import Validity
 from colopt.models.internals.packing.section import check_live
-from colopt.results import beds, trays
+from colopt.results import beds
+from colopt.results.records.internals import Hydraulics
+from colopt.results.records.record import Record, rows_of
 from colopt.solvers.rounding import standard_sizes
 
 
@@ -100,8 +102,8 @@ def bed_rows(
     transfer: list[Any] = [None] * count
     if heights:
         heights = with_margin(bed, rating.flux, heights)
-        transfer = trays.rows_of(beds.transfer_columns(section, heights), count)
-    hydraulics = trays.rows_of(beds.hydraulics_columns(section, bed.height), count)
+        transfer = rows_of(Record, beds.transfer_columns(section, heights), count)
+    hydraulics = rows_of(Hydraulics, beds.hydraulics_columns(section, bed.height), count)
     return [
         {"hydraulics": h, "transfer": t} for h, t in zip(hydraulics, transfer, strict=True)
     ], checks

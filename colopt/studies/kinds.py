@@ -95,7 +95,7 @@ def design_each_kind(case: Case, design: Design, progress: Progress) -> Result:
 
 def valves_if_better(case: Case, sieve: Result, design: Design, progress: Progress) -> Result:
     """Valve trays in place of the default, if they alone keep to practice or cost much less."""
-    if sieve.status != "optimal" or not valves_may_suit(tables_of(case).internals, sieve._data):
+    if sieve.status != "optimal" or not valves_may_suit(tables_of(case).internals, sieve._solved()):
         return sieve
     change = {"internals.type": "valve"}
     valve = design(case.with_values(change), lambda line: progress(f"With valve trays. {line}"))
@@ -116,7 +116,7 @@ def valves_if_better(case: Case, sieve: Result, design: Design, progress: Progre
     )
     # The kind was not the user's choice, so the advice to try packing still holds.
     return Result(
-        _with_notes(valve, note, *packing_advice(valve._data)).to_dict()
+        _with_notes(valve, note, *packing_advice(valve._solved())).to_dict()
         | {"as_built": change | valve.as_built}
     )
 

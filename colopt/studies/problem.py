@@ -15,6 +15,7 @@ from colopt.models.tags import RowKind
 from colopt.properties.tray_fluids import Keys
 from colopt.results.column import describe
 from colopt.results.limits import added_rows
+from colopt.results.records.column import ColumnResult, Rounding
 from colopt.results.result import Result, failure
 from colopt.solvers import diagnosis, screening
 from colopt.solvers.attempts import Distance
@@ -172,7 +173,7 @@ class Problem:
     def __getstate__(self) -> NoReturn:
         raise TypeError("A Problem holds compiled code. Pickle its case, its model or its result.")
 
-    def _solve(self, progress: Progress) -> dict[str, Any]:
+    def _solve(self, progress: Progress) -> ColumnResult:
         process, plant, bench = self._process, self._plant, self._bench
         customised = self._edits.reshapes
         if process.designing and not customised:
@@ -188,7 +189,8 @@ class Problem:
                 self._grid = refine(bench, self._simulate_grid)
             check_bounds(self._edits)
             data = self._describe(Trial() if customised else None)
-            return data | {"warnings": [second] * bool(second) + data["warnings"]}
+            data.warnings[:0] = [second] if second else []
+            return data
         search = Search(bench, self._guess, progress)
         best, self._grid = search.run(), search.grid
         try:
@@ -204,13 +206,12 @@ class Problem:
             search.forget_layouts()
             bought = search.polished(search.descend(bench.solve())).trial
             self._require(bought)
-            extra = bought.objective - best.trial.objective
-            rounding = {
-                "unrounded_annual": best.trial.objective,
-                "extra_annual": extra,
-                "extra_fraction": extra / best.trial.objective,
-            }
-            return self._describe(bought) | {"rounding": rounding}
+            data, before = self._describe(bought), best.trial.objective
+        extra = bought.objective - before
+        data.rounding = Rounding(
+            unrounded_annual=before, extra_annual=extra, extra_fraction=extra / before
+        )
+        return data
 
     def _simulate(self) -> None:
         bench = self._bench
@@ -259,7 +260,7 @@ class Problem:
                 else error
             )
 
-    def _describe(self, trial: Trial | None) -> dict[str, Any]:
+    def _describe(self, trial: Trial | None) -> ColumnResult:
         plant = self._plant
         if plant.sections and not plant.process.designing:
             utilities = plant.cheapest_utilities()
@@ -267,12 +268,10 @@ class Problem:
                 plant.arrange(plant.layout, replace(plant.hardware, utilities=utilities))
         data, self._trial = describe(plant, trial, brief=self._brief), trial
         if trial:
-            data["limits"] += added_rows(self._bench.user_rows, trial)
-        return data | {
-            "objective": trial.objective if trial and self._bench.objective is not None else None,
-            "grid_change": self._grid.change,
-            "warnings": self._grid.warnings + data["warnings"],
-        }
+            data.limits += added_rows(self._bench.user_rows, trial)
+            data.objective = None if self._bench.objective is None else trial.objective
+        data.grid_change, data.warnings = self._grid.change, self._grid.warnings + data.warnings
+        return data
 
 
 def plant_of(problem: Problem) -> Plant:

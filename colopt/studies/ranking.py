@@ -5,6 +5,7 @@ from typing import Any
 
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError
+from colopt.results.records.column import Rank
 from colopt.results.result import Result
 
 FOR_TRAYS = ("column.trays", "column.efficiency", "column.pressure_drop", "column.bottom_pressure")
@@ -31,7 +32,7 @@ def name_of(case: Case, result: Result | None = None) -> str:
     return " and ".join([*dict.fromkeys(filter(None, packings)), *trays])
 
 
-def _row(index: int, case: Case, result: Result) -> dict[str, Any]:
+def _row(index: int, case: Case, result: Result) -> Rank:
     sizes: dict[str, Any] = dict.fromkeys(
         ("total_annual", "diameter", "height", "pressure_drop", "reflux_ratio")
     )
@@ -40,13 +41,8 @@ def _row(index: int, case: Case, result: Result) -> dict[str, Any]:
             "total_annual": result.cost.total_annual,
             "diameter": max(section.diameter for section in result.sections),
         }
-    return {
-        "index": index,
-        "name": name_of(case, result),
-        "status": result.status,
-        "message": result.message,
-        **sizes,
-    }
+    name = name_of(case, result)
+    return Rank(index=index, name=name, status=result.status, message=result.message, **sizes)
 
 
 def rank(
@@ -60,10 +56,10 @@ def rank(
         _row(k, case, result) for k, (case, result) in enumerate(zip(cases, results, strict=True))
     ]
     for index, reason in (unsuitable or {}).items():
-        rows[index] |= {"status": "unsuitable", "message": reason, "total_annual": None}
-    rows.sort(key=lambda row: (row["total_annual"] is None, row["total_annual"] or 0))
-    unsolved = [f"{row['name']}: {row['message']}" for row in rows if row["total_annual"] is None]
-    failed = [row["name"] for row in rows if row["status"] == "failed"]
+        rows[index].update(status="unsuitable", message=reason, total_annual=None)
+    rows.sort(key=lambda row: (row.total_annual is None, row.total_annual or 0))
+    unsolved = [f"{row.name}: {row.message}" for row in rows if row.total_annual is None]
+    failed = [row.name for row in rows if row.status == "failed"]
     if len(unsolved) == len(rows):
         status = "failed" if failed else "infeasible"
         return Result(

@@ -15,6 +15,7 @@ from colopt.correlations.trays.geometry import Loads, Tray
 from colopt.models.internals.sections import Sections
 from colopt.results import trays
 from colopt.results.beds import RatedBed, bed_row, service_warnings
+from colopt.results.records.internals import BedSection, Loading, RatingResult, Row, Section
 from colopt.results.result import Result, failure
 from colopt.solvers.hardware import starting_hardware
 from colopt.solvers.sizing import size_trays
@@ -78,7 +79,11 @@ def _trays(tables: Tables, internals: Internals, loads: list[Loads]) -> list[Tra
     return [sections[k].present() for k in range(len(loads))]
 
 
-def _rate(tables: Tables) -> dict[str, Any]:
+def _loading(load: dict[str, Any]) -> Loading:
+    return Loading(**{key: number for key, number in load.items() if key not in _NO_LOADS})
+
+
+def _rate(tables: Tables) -> RatingResult:
     internals = tables.internals or Internals()
     indices, given = _sections_of_loads(tables, internals), [dict(load) for load in tables.loads]
     names = [load.name or f"load {k + 1}" for k, load in enumerate(tables.loads)]
@@ -94,7 +99,7 @@ def _rate(tables: Tables) -> dict[str, Any]:
             trayed, _trays(tables, internals.only(trayed), loads), loads, strict=True
         ):
             rated[k] = trays.rate_section(tray, load, tables.limits, [names[n] for n in members[k]])
-    sections, geometry = [rated[k] for k in range(len(members))], []
+    sections, geometry = [rated[k] for k in range(len(members))], list[Section]()
     found: dict[int, dict[str, Any]] = {}
     checks = [(check, s.labels) for s in sections for check in s.rating.validity]
     for section, numbers in zip(sections, members, strict=True):
@@ -102,43 +107,33 @@ def _rate(tables: Tables) -> dict[str, Any]:
             rows, ranges = bed_rows(tables, section, numbers)
             checks += [(check, section.labels) for check in ranges]
             drop = np.max(section.bed.distributor_drop(section.rating.flux))
-            geometry.append(bed_row(section.bed) | {"distributor_drop": drop})
+            geometry.append(BedSection(**bed_row(section.bed), distributor_drop=drop))
         else:
             rows = [{"hydraulics": row} for row in trays.hydraulics_rows(section)]
             geometry.append(trays.section_row(section, internals, tables.limits))
         found |= dict(zip(numbers, rows, strict=True))
     what = "internals" if packed else "trays"
     limits = [row for k, section in enumerate(sections) for row in trays.limit_rows(section, k)]
-    broken = sorted({row["name"] for row in limits if not row["met"]})
+    verdict = f"break limits: {b}" if (b := trays.broken_names(limits)) else "meet every limit"
     sized = f" Sized here: {', '.join(_left_out(internals))}." if _left_out(internals) else ""
-    return {
-        "status": "solved",
-        "message": (
-            f"The {what} break limits: {', '.join(broken)}."
-            if broken
-            else f"The {what} meet every limit."
-        )
-        + sized,
-        "warnings": [
+    return RatingResult(
+        status="solved",
+        message=f"The {what} {verdict}.{sized}",
+        warnings=[
             *trays.broken_limit_warnings(limits),
             *trays.geometry_warnings(geometry),
             *service_warnings(beds),
             *trays.range_warnings(checks),
         ],
-        "title": tables.title,
-        "sections": geometry,
-        "profile": [
-            {
-                "name": names[n],
-                "section": indices[n],
-                "loads": {k: v for k, v in load.items() if k not in _NO_LOADS},
-                **found[n],
-            }
+        title=tables.title,
+        sections=geometry,
+        profile=[
+            Row(name=names[n], section=indices[n], loads=_loading(load), **found[n])
             for n, load in enumerate(given)
         ],
-        "throughput": trays.throughput(sections, tables.limits),
-        "limits": limits,
-    }
+        throughput=trays.throughput(sections, tables.limits),
+        limits=limits,
+    )
 
 
 def rate(case: Case, loads: str | os.PathLike[str] | None = None) -> Result:

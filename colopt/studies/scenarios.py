@@ -2,7 +2,6 @@
 
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import Any
 
 from colopt.case.case import Case, scenarios_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError
@@ -13,6 +12,9 @@ from colopt.models.process import Process
 from colopt.models.scenarios import SharedColumn
 from colopt.models.twins import copy_state
 from colopt.results.column import describe
+from colopt.results.records.column import ColumnResult, Costs, ScenarioResult
+from colopt.results.records.outcome import LimitRow
+from colopt.results.records.record import plain
 from colopt.results.result import Result, failure
 from colopt.solvers.attempts import Distance
 from colopt.solvers.estimate import estimate, starting_pressure
@@ -42,7 +44,7 @@ def _start_alone(plant: Plant, designed: Plant) -> None:
         bench.converger.cold_start(designed.layout, guess)
 
 
-def _solve(cases: dict[str, Case], weights: list[float], progress: Progress) -> dict[str, Any]:
+def _solve(cases: dict[str, Case], weights: list[float], progress: Progress) -> ColumnResult:
     processes: dict[str, Process] = {}
     for name, case in cases.items():
         try:
@@ -98,67 +100,60 @@ def _dearest(capitals: list[dict[str, float]]) -> dict[str, float]:
     return {item: max(capital[item] for capital in capitals) for item in capitals[0]}
 
 
+def _share_costs(costs: list[Costs], weights: list[float]) -> Costs:
+    """The expected cost. Each scenario's own is given the capital that all share."""
+    first, capital = costs[0], _dearest([cost.capital for cost in costs])
+    expected = Costs(**first)
+    expected.operating = {
+        item: sum(w * cost.operating.get(item, 0.0) for w, cost in zip(weights, costs, strict=True))
+        for item in dict.fromkeys(item for cost in costs for item in cost.operating)
+    }
+    expected.total_operating = sum(expected.operating.values())
+    expected.exchangers = {
+        name: max((cost.exchangers[name] for cost in costs), key=lambda row: row.area)
+        for name in first.exchangers
+    }
+    for item in ("reflux_drum", "pumps"):
+        expected[item] = max(costs, key=lambda cost: cost.capital.get(item, 0.0))[item]
+    bases = {
+        b: _dearest([cost.capital_by_basis[b] for cost in costs]) for b in first.capital_by_basis
+    }
+    wall = max(cost.wall_thickness for cost in costs)
+    for cost in (expected, *costs):
+        cost.capital, cost.capital_by_basis, cost.wall_thickness = capital, bases, wall
+        cost.total_capital = sum(capital.values())
+        cost.total_annual = cost.annualisation_factor * cost.total_capital + cost.total_operating
+    return expected
+
+
 def _describe(
     cases: dict[str, Case], weights: list[float], plants: list[Plant], trial: Trial
-) -> dict[str, Any]:
-    each: list[dict[str, Any]] = [
-        {"name": name, "weight": weight} | describe(plant, trial) | {"case": case.to_dict()}
+) -> ColumnResult:
+    each = [
+        ScenarioResult(name=name, weight=weight, **describe(plant, trial), case=case.to_dict())
         for (name, case), weight, plant in zip(cases.items(), weights, plants, strict=True)
     ]
-    costs = [own["cost"] for own in each]
-    capital = _dearest([cost["capital"] for cost in costs])
-    operating = {
-        item: sum(
-            w * cost["operating"].get(item, 0.0) for w, cost in zip(weights, costs, strict=True)
-        )
-        for item in dict.fromkeys(item for cost in costs for item in cost["operating"])
-    }
-    charged = costs[0]["annualisation_factor"] * sum(capital.values())
-    shared = {
-        "total_capital": sum(capital.values()),
-        "capital": capital,
-        "capital_by_basis": {
-            basis: _dearest([cost["capital_by_basis"][basis] for cost in costs])
-            for basis in costs[0]["capital_by_basis"]
-        },
-        "wall_thickness": max(cost["wall_thickness"] for cost in costs),
-    }
-    exchangers = {
-        name: max((cost["exchangers"][name] for cost in costs), key=lambda row: row["area"])
-        for name in costs[0]["exchangers"]
-    }
-    expected = costs[0] | shared | {"operating": operating, "exchangers": exchangers}
-    for item in ("reflux_drum", "pumps"):
-        expected[item] = max(costs, key=lambda cost: cost["capital"].get(item, 0.0))[item]
-    expected |= {"total_operating": sum(operating.values())}
-    expected |= {"total_annual": charged + expected["total_operating"]}
-    tallest = max(each, key=lambda own: own["height"])
+    first, tallest = each[0], max(each, key=lambda own: own.height)
     for own in each:
-        own |= {key: tallest[key] for key in ("height", "sump_height")}
-        own["as_built"]["column.sump_height"] = own["sump_height"]
-        own["cost"] |= shared | {"total_annual": charged + own["cost"]["total_operating"]}
-    common = [text for text in each[0]["warnings"] if all(text in own["warnings"] for own in each)]
-    apart = [
-        f"{own['name']}: {text}" for own in each for text in own["warnings"] if text not in common
-    ]
+        own.height, own.sump_height = tallest.height, tallest.sump_height
+        own.as_built["column.sump_height"] = own.sump_height
+    data = ColumnResult(**{key: x for key, x in first.items() if key not in ("name", "weight")})
+    data.message += f" The streams shown are those of '{first.name}'."
+    data.objective, data.scenarios = trial.objective, each
+    data.cost = _share_costs([own.cost for own in each], weights)
+    data.audit = {key: max(own.audit[key] for own in each) for key in first.audit}
+    common = [text for text in first.warnings if all(text in own.warnings for own in each)]
+    apart = [f"{own.name}: {text}" for own in each for text in own.warnings if text not in common]
+    data.warnings = common + apart
     # The limits of a section's own geometry are the same in all, so they stand once.
-    sections = [f"section {k}" for k in range(len(each[0]["sections"]))]
-    limits = [row for row in each[0]["limits"] if row["where"] in sections]
-    limits += [
-        row | {"where": f"{own['name']}: {row['where']}"}
+    sections = [f"section {k}" for k in range(len(first.sections))]
+    data.limits = [row for row in first.limits if row.where in sections] + [
+        plain(row | {"where": f"{own.name}: {row.where}"}, LimitRow)
         for own in each
-        for row in own["limits"]
-        if row["where"] not in sections
+        for row in own.limits
+        if row.where not in sections
     ]
-    return {key: entry for key, entry in each[0].items() if key not in ("name", "weight")} | {
-        "message": f"{each[0]['message']} The streams shown are those of '{each[0]['name']}'.",
-        "objective": trial.objective,
-        "cost": expected,
-        "limits": limits,
-        "audit": {key: max(own["audit"][key] for own in each) for key in each[0]["audit"]},
-        "warnings": common + apart,
-        "scenarios": each,
-    }
+    return data
 
 
 @without_collections

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,15 @@ from colopt.properties.diagram import Diagram, diagrams, liquids_of
 from colopt.properties.flash import bubble_point
 from colopt.properties.mixture import Mixture
 from colopt.properties.selection import make_mixture
+from colopt.results.records.outcome import Thermo
+from colopt.results.records.pairs import (
+    AzeotropeRow,
+    ComponentRow,
+    Curve,
+    Measurement,
+    PairRow,
+    PairsResult,
+)
 from colopt.results.result import Result
 
 
@@ -28,18 +36,18 @@ def _pressure(tables: Tables, notes: list[str]) -> float:
     return ATMOSPHERE
 
 
-def _component_row(component: Component, pressure: float, *, boils: bool) -> dict[str, Any]:
+def _component_row(component: Component, pressure: float, *, boils: bool) -> ComponentRow:
     boils &= bool(component.vapor_pressure) and pressure < (component.critical_pressure or np.inf)
-    return {
-        "name": component.name,
-        "cas": component.cas,
-        "molar_mass": component.molar_mass,
-        "boiling_point": component.boiling_point(pressure) if boils else None,
-        "estimated": list(component.estimated),
-    }
+    return ComponentRow(
+        name=component.name,
+        cas=component.cas,
+        molar_mass=component.molar_mass,
+        boiling_point=component.boiling_point(pressure) if boils else None,
+        estimated=list(component.estimated),
+    )
 
 
-def _measured(tables: Tables, mixture: Mixture, pair: tuple[int, int]) -> list[dict[str, Any]]:
+def _measured(tables: Tables, mixture: Mixture, pair: tuple[int, int]) -> list[Measurement]:
     """The case's own points, each with the model's bubble point at its pressure."""
     names = [mixture.names[k] for k in pair]
     for given in tables.thermo.pairs:
@@ -51,8 +59,14 @@ def _measured(tables: Tables, mixture: Mixture, pair: tuple[int, int]) -> list[d
         pressures = np.array([row.pressure or given.pressure for row in given.data])
         model = bubble_point(mixture, pressures, liquids_of(mixture, pair, x))
         return [
-            {"x": x[k], "y": y[k], "temperature": row.temperature, "pressure": pressures[k]}
-            | {"model_y": model.y[pair[0], k], "model_temperature": model.temperature[k]}
+            Measurement(
+                x=x[k],
+                y=y[k],
+                temperature=row.temperature,
+                pressure=pressures[k],
+                model_y=model.y[pair[0], k],
+                model_temperature=model.temperature[k],
+            )
             for k, row in enumerate(given.data)
         ]
     return []
@@ -66,14 +80,21 @@ def _henry_constant(mixture: Mixture, pair: tuple[int, int]) -> float | None:
     return None
 
 
-def _diagram_keys(diagram: Diagram | None) -> dict[str, Any]:
-    if diagram is None:
-        return {"azeotropes": [], "two_liquids": None, "curve": None}
-    return {
-        "azeotropes": [asdict(azeotrope) for azeotrope in diagram.azeotropes],
-        "two_liquids": diagram.liquids,
-        "curve": {"x": diagram.x, "y": diagram.y, "temperature": diagram.temperature},
-    }
+def _pair_row(
+    tables: Tables, mixture: Mixture, pair: tuple[int, int], found: Diagram | None
+) -> PairRow:
+    names = [mixture.names[k] for k in pair]
+    source = mixture.pair_source(*names)
+    return PairRow(
+        components=names,
+        quality=source.quality,
+        source=source.text,
+        azeotropes=[AzeotropeRow(**asdict(own)) for own in found.azeotropes] if found else [],
+        two_liquids=list(found.liquids) if found and found.liquids else None,
+        curve=found and Curve(**{key: getattr(found, key) for key in ("x", "y", "temperature")}),
+        henry_constant=_henry_constant(mixture, pair),
+        data=_measured(tables, mixture, pair),
+    )
 
 
 def vle(case: Case) -> Result:
@@ -103,32 +124,22 @@ def vle(case: Case) -> Result:
     pairs = [pair for pair in combinations(range(len(components)), 2) if not gases >= set(pair)]
     boiling = [pair for pair in pairs if gases.isdisjoint(pair)]
     found = dict(zip(boiling, diagrams(mixture, boiling, pressure), strict=True))
-    rows = []
-    for pair in pairs:
-        names = [mixture.names[k] for k in pair]
-        source = mixture.pair_source(*names)
-        rows.append(
-            {"components": names, "quality": source.quality, "source": source.text}
-            | _diagram_keys(found.get(pair))
-            | {"henry_constant": _henry_constant(mixture, pair)}
-            | {"data": _measured(tables, mixture, pair)}
-        )
     if mixture.name == "wilson":
         notes.append("Wilson's equation cannot give two liquids. Check for them with NRTL.")
     return Result(
-        {
-            "status": "solved",
-            "message": f"The pairs at {pressure / 1e3:.4g} kPa.",
-            "warnings": notes,
-            "title": tables.title,
-            "thermo": {"model": mixture.name, "description": description},
-            "pressure": pressure,
-            "components": [
+        PairsResult(
+            status="solved",
+            message=f"The pairs at {pressure / 1e3:.4g} kPa.",
+            warnings=notes,
+            title=tables.title,
+            thermo=Thermo(model=mixture.name, description=description),
+            pressure=pressure,
+            components=[
                 _component_row(component, pressure, boils=k not in gases)
                 for k, component in enumerate(components)
             ],
-            "pairs": rows,
-            "limits": [],
-            "case": case.to_dict(),
-        }
+            pairs=[_pair_row(tables, mixture, pair, found.get(pair)) for pair in pairs],
+            limits=[],
+            case=case.to_dict(),
+        )
     )

@@ -12,7 +12,8 @@ from benchmarks import robustness
 from colopt.case.case import tables_of
 from colopt.cli import main
 from colopt.results.audit import audit
-from colopt.results.result import Record, plain
+from colopt.results.records.column import ColumnResult
+from colopt.results.records.record import plain
 from colopt.studies.problem import prepare
 from tests.support import EXAMPLES, benzene_design, benzene_toluene, solved
 
@@ -209,7 +210,7 @@ def test_audit_sees_a_wrong_interface(design):
     data = design.to_dict()
     data["profile"][5]["interface"]["temperature"] += 0.01
     with pytest.raises(colopt.SolverError, match="equilibrium"):
-        audit(prepare(colopt.Case(**data["case"]), "design"), plain(data, Record))
+        audit(prepare(colopt.Case(**data["case"]), "design"), plain(data, ColumnResult))
 
 
 def test_tall_sections_are_split_and_added_constraints_hold():

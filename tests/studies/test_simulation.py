@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import colopt
 from benchmarks import robustness
 from colopt.results.audit import audit
-from colopt.results.result import Record, plain
+from colopt.results.records.column import ColumnResult
+from colopt.results.records.record import plain
 from colopt.studies.problem import prepare
 from tests.support import EXAMPLES, benzene_toluene, solved
 
@@ -342,7 +343,7 @@ def test_audit_catches_a_wrong_number(base, spoil, fault):
     data, process = copy.deepcopy(base.to_dict()), prepare(benzene_toluene(), "simulate")
     spoil(data)
     with pytest.raises(colopt.SolverError, match=fault):
-        audit(process, plain(data, Record))
+        audit(process, plain(data, ColumnResult))
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -71,8 +71,11 @@ class BedRater(Rater):
     def face_loads(self) -> dict[str, BedLoads]:
         return {face: self._present([j], face).loads for face, j in self.faces.items()}
 
+    def face_label(self, face: str) -> str:
+        return f"the {face} of section {self.k}"
+
     def other_loads(self) -> dict[str, Any]:
-        return {f"the {face} of section {self.k}": own for face, own in self.face_loads().items()}
+        return {self.face_label(face): own for face, own in self.face_loads().items()}
 
     def _fluids_in(self, j: int, place: str) -> BedFluids:
         """In terms of the model's variables."""

@@ -1,0 +1,155 @@
+"""The result of a continuous column."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from colopt.results.records.internals import RatingResult, Row
+from colopt.results.records.outcome import LimitRow, Thermo
+from colopt.results.records.record import ABSENT, MaybeNone, Record
+
+
+class Portion(Record):
+    mole_fractions: dict[str, float]
+    mass_fractions: dict[str, float]
+
+
+class Flow(Portion):
+    flow: float
+    mass_flow: float
+    temperature: float
+    pressure: float
+
+
+class FeedFlow(Flow):
+    name: str | None
+    vapor_fraction: float
+
+
+class Product(Flow):
+    phase: str
+    tray: int | None = ABSENT
+
+
+class Phases(Record):
+    temperature: float
+    x: dict[str, float]
+    y: dict[str, float]
+
+
+class Stage(Phases):
+    pressure: float
+    liquid_flow: float
+    vapor_flow: float
+    vapor_temperature: float = ABSENT
+
+
+class StageRow(Stage, Row):
+    efficiency: float | MaybeNone
+    overall_efficiency: float | None = ABSENT
+    best_efficiency: float | None = ABSENT
+    interface: Phases | MaybeNone = ABSENT
+
+
+class JunctionRow(Stage):
+    above_row: int
+    ideal_stage: bool
+    feeds: list[int]
+    heaters: list[int]
+    draws: list[str]
+
+
+class SideHeat(Record):
+    tray: int | None
+    duty: float
+
+
+class ExchangerRow(Record):
+    type: str = ABSENT
+    utility: str
+    duty: float
+    area: float
+    approach: float
+    return_temperature: float = ABSENT
+
+
+class Costs(Record):
+    basis: str = ABSENT
+    total_annual: float
+    total_capital: float
+    total_operating: float
+    annualisation_factor: float
+    cost_index: float
+    wall_thickness: float = ABSENT
+    capital: dict[str, float]
+    operating: dict[str, float]
+    capital_by_basis: dict[str, dict[str, float]] = ABSENT
+    pumps: dict[str, dict[str, float]] = ABSENT
+    exchangers: dict[str, ExchangerRow]
+    reflux_drum: dict[str, float] | None = ABSENT
+
+
+class EfficiencyTotals(Record):
+    overall: float
+    ideal_stages: float
+    best_overall: float | MaybeNone
+    spare_trays: float | MaybeNone
+
+
+class Rounding(Record):
+    unrounded_annual: float
+    extra_annual: float
+    extra_fraction: float
+
+
+class Rank(Record):
+    index: int
+    name: str
+    status: str
+    message: str
+    total_annual: float | None
+    diameter: float | None
+    height: float | None
+    pressure_drop: float | None
+    reflux_ratio: float | None
+
+
+class Operation(RatingResult):
+    thermo: Thermo
+    trays: int
+    feed_trays: list[int | None]
+    pressure: float
+    pressure_drop: float
+    condenser_duty: float
+    reboiler_duty: float
+    reflux_ratio: float | None
+    boilup_ratio: float | None
+    minimum_reflux_ratio: float | None = ABSENT
+    objective: float | None = ABSENT
+    grid_change: float | None = ABSENT
+    height: float | MaybeNone
+    sump_height: float | MaybeNone = ABSENT
+    packed_height: float | MaybeNone
+    efficiency_method: str | None
+    key_components: list[str] | MaybeNone
+    efficiency: EfficiencyTotals | None = ABSENT
+    feeds: list[FeedFlow]
+    products: dict[str, Product]
+    heaters: list[SideHeat]
+    condenser: Stage | MaybeNone
+    reboiler: Stage | MaybeNone
+    profile: Sequence[StageRow]
+    junctions: list[JunctionRow]
+    cost: Costs | MaybeNone
+    as_built: dict[str, Any]
+    practice_left: list[LimitRow] = ABSENT
+    rounding: Rounding | None
+    ranking: list[Rank] | None
+
+
+class ScenarioResult(Operation):
+    name: str
+    weight: float
+
+
+class ColumnResult(Operation):
+    scenarios: list[ScenarioResult] | None = ABSENT
