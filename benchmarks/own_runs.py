@@ -9,8 +9,7 @@ from functools import partial
 import numpy as np
 
 import colopt
-from benchmarks.separations import FEED_TRAY, SEPARATIONS, TRAYS, Separation
-from benchmarks.serving import serve
+from benchmarks.separations import FEED_TRAY, SEPARATIONS, TRAYS, Separation, serve
 from colopt.solvers.nlp.shape import shape_of
 from colopt.studies.sweep import row_of
 from colopt.studies.warm import Runner

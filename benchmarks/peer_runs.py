@@ -7,8 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks.separations import FEED_TRAY, TRAYS, Separation
-from benchmarks.serving import serve
+from benchmarks.separations import FEED_TRAY, TRAYS, Separation, serve
 
 
 def _timed(job):

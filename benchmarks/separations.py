@@ -1,5 +1,7 @@
 """The separations on which colopt is timed beside its peers. This module imports neither."""
 
+import json
+import sys
 from dataclasses import dataclass
 
 
@@ -49,3 +51,12 @@ SEPARATIONS = {
     ),
 }
 TRAYS, FEED_TRAY = 28, 14
+
+
+def serve(jobs):
+    """Each line that comes in is a job and a separation, and each that goes out is its result."""
+    answers, sys.stdout = sys.stdout, sys.stderr  # a library may print
+    for line in sys.stdin:
+        job, *names = json.loads(line)
+        found = jobs[job](*(SEPARATIONS[name] for name in names))
+        print(json.dumps(found), file=answers, flush=True)

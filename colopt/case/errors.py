@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from itertools import groupby
 
 #: How the gravest warning starts. It is shown before all else.
 DOES_NOT_HOLD = "This result does not hold"
@@ -98,3 +99,12 @@ def listing(names: Iterable[str], most: int = 4) -> str:
     """
     shown, rest = (names := list(names))[:most], len(names) - most
     return ", ".join(names) if rest <= 1 else f"{', '.join(shown)} and {rest} more"
+
+
+def spans(numbers: Sequence[int]) -> str:
+    """1, 2, 3, 7 as "1-3, 7"."""
+    runs = [
+        [n for _, n in run]
+        for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    ]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

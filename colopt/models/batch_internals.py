@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from colopt.case.internals import Limits
+from colopt.correlations.limits import Limit
 from colopt.correlations.packing.bed import Bed, rate_bed
 from colopt.correlations.smooth import Root, Value, exp, find_root
 from colopt.correlations.trays.geometry import Tray
-from colopt.correlations.trays.hydraulics import Limit, rate_tray
+from colopt.correlations.trays.hydraulics import rate_tray
 from colopt.models.batch import Instant
 from colopt.properties.bed_fluids import BedFluids
 from colopt.properties.tray_fluids import Keys, TrayFluids

@@ -22,8 +22,8 @@ from colopt.case.case import Tables
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN
 from colopt.case.specs import SHARES, Spec
+from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import Value, exp, log
-from colopt.correlations.trays.hydraulics import Limit
 from colopt.models import costing, outfit
 from colopt.models.column import ColumnModel
 from colopt.models.containers import write

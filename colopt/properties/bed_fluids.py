@@ -6,6 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
+from colopt.correlations.limits import Validity
 from colopt.correlations.packing.bed import Bed, BedLoads, BedRating
 from colopt.correlations.packing.films import Films
 from colopt.correlations.packing.height import slice_efficiency
@@ -21,7 +22,6 @@ from colopt.correlations.packing.transfer import (
 )
 from colopt.correlations.packing.two_film import Diffusion, Passing, Units
 from colopt.correlations.smooth import Value
-from colopt.correlations.trays.hydraulics import Validity
 from colopt.properties.mixture import Mixture
 from colopt.properties.transport import Fractions, fuller_diffusivity
 from colopt.properties.tray_fluids import Keys, TrayFluids

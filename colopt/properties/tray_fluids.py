@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from colopt.correlations.smooth import Keep, Value, exp, soft_max, unchanged
 from colopt.correlations.trays.geometry import Loads
 from colopt.properties.mixture import Mixture
@@ -111,3 +113,12 @@ class TrayFluids:
     @cached_property
     def vapor_diffusivity(self) -> Value:
         return self.vapor.diffusivity(self.keys.light, self.keys.heavy)
+
+
+def keys_of(top: np.ndarray, bottom: np.ndarray, volatility: np.ndarray) -> Keys:
+    """On each side of the cut, the component that most contaminates the other product."""
+    light = top > bottom
+    light[np.argmax(volatility)], light[np.argmin(volatility)] = True, False
+    return Keys(
+        int(np.argmax(np.where(light, bottom, -1))), int(np.argmax(np.where(light, -1, top)))
+    )

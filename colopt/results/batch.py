@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from colopt.case.errors import SolverError
-from colopt.correlations.trays.hydraulics import Limit
+from colopt.correlations.limits import Limit
 from colopt.models.batch import TOTALS
 from colopt.models.batch_goals import Goals
 from colopt.models.batch_internals import Fittings

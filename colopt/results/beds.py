@@ -8,6 +8,7 @@ import numpy as np
 
 from colopt.case.case import Tables
 from colopt.case.internals import Limits
+from colopt.correlations.limits import Limit
 from colopt.correlations.packing.bed import (
     Bed,
     BedLoads,
@@ -23,7 +24,6 @@ from colopt.correlations.packing.height import design_hetp, wall_flow
 from colopt.correlations.packing.methods import BedMethods, BedService
 from colopt.correlations.packing.transfer import Heights
 from colopt.correlations.smooth import Value
-from colopt.correlations.trays.hydraulics import Limit
 from colopt.results.records.internals import BedSection, Section
 
 #: Above this, random packing does better than structured.

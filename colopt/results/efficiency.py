@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colopt.case.errors import InputError, listing
+from colopt.case.errors import InputError, listing, spans
+from colopt.correlations.limits import Validity
 from colopt.correlations.trays.efficiency import OVERSHOOT_FLOOR, lewis_overall
-from colopt.correlations.trays.hydraulics import Validity
 from colopt.correlations.trays.prediction import (
     GEOMETRIC_METHODS,
     Prediction,
@@ -18,7 +18,6 @@ from colopt.correlations.trays.prediction import (
 from colopt.models.containers import values_of
 from colopt.models.plant import Plant
 from colopt.properties.tray_fluids import TrayFluids
-from colopt.results.notes import spans
 from colopt.results.records.column import ColumnResult, EfficiencyTotals
 from colopt.results.trays import RatedSection, range_warnings
 

@@ -7,7 +7,7 @@ from typing import Any
 from pyomo.core import value
 
 from colopt.case.specs import SHARES
-from colopt.correlations.trays.hydraulics import Limit
+from colopt.correlations.limits import Limit
 from colopt.models.internals.trays.section import GEOMETRY
 from colopt.models.network.section_plan import HEIGHT_RANGE
 from colopt.models.plant import Plant

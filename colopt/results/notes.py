@@ -1,11 +1,9 @@
 """Warnings about the properties and traces that a result leans on."""
 
-from collections.abc import Sequence
-from itertools import groupby
-
 import numpy as np
 
 from colopt.case.catalogue import catalogue
+from colopt.case.errors import spans
 from colopt.case.specs import SHARES
 from colopt.correlations.packing.height import core_outlet
 from colopt.models.containers import values_of
@@ -22,15 +20,6 @@ _LIQUID_PROPERTIES = ("liquid_density", "liquid_viscosity", "surface_tension")
 _SHARPEST_CUT = 1e-9
 #: The share of the trays that may hang on the choice of vapour pressures, unremarked.
 _MOST_TRAY_SPREAD = 0.1
-
-
-def spans(numbers: Sequence[int]) -> str:
-    """1, 2, 3, 7 as "1-3, 7"."""
-    runs = [
-        [n for _, n in run]
-        for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
-    ]
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _key_indices(plant: Plant) -> tuple[int, int]:

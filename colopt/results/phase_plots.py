@@ -10,10 +10,10 @@ from colopt.properties import flash
 from colopt.properties.components import resolve_all
 from colopt.properties.mixture import Mixture, log_k
 from colopt.properties.selection import make_mixture
+from colopt.properties.tray_fluids import keys_of
 from colopt.results.display import Units
 from colopt.results.figures import BLUE, GREY, RED, literal, tidy
 from colopt.results.records.column import ColumnResult
-from colopt.solvers.estimate import keys_of
 
 
 def _mixture(data: ColumnResult) -> Mixture:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from colopt.case.errors import InputError
+from colopt.correlations.limits import Validity
 from colopt.correlations.packing.bed import BedLoads
-from colopt.correlations.trays.hydraulics import Validity
 from colopt.models.containers import values_of
 from colopt.models.internals.packing.rater import BedRater
 from colopt.models.internals.trays.rater import TrayRater

@@ -4,9 +4,8 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from colopt.case.errors import DOES_NOT_HOLD
+from colopt.case.errors import DOES_NOT_HOLD, spans
 from colopt.results.display import Units
-from colopt.results.notes import spans
 from colopt.results.pair_tables import behaviour, misses
 from colopt.results.records.batch import BatchResult
 from colopt.results.records.column import ColumnResult, Rank, ScenarioResult

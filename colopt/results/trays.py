@@ -8,14 +8,13 @@ import numpy as np
 from scipy.optimize import brentq
 
 from colopt.case.internals import Internals, Limits
+from colopt.correlations.limits import Limit, Validity
 from colopt.correlations.trays.decks import make_tray
+from colopt.correlations.trays.flooding import flooding_method
 from colopt.correlations.trays.geometry import APRON_SEAL, Loads, Tray, segment_angle
 from colopt.correlations.trays.hydraulics import (
     LEAST_CREST,
-    Limit,
     Rating,
-    Validity,
-    flooding_method,
     geometry_limits,
     hole_pitch_ratio,
     rate_tray,

@@ -12,14 +12,16 @@ from colopt.case.errors import SolverError
 from colopt.models.containers import assign, entries, values_of
 from colopt.models.layout import Layout
 from colopt.models.plant import Plant
+from colopt.properties.tray_fluids import keys_of
 from colopt.solvers import start
-from colopt.solvers.estimate import Estimate, keys_of
+from colopt.solvers.estimate import Estimate
 from colopt.solvers.nlp.compiled import Compiler, rows_of
 from colopt.solvers.nlp.newton import Equations
 from colopt.solvers.nlp.program import Program
 from colopt.solvers.nlp.sparse import Factoriser
 from colopt.solvers.packed_start import BedStart
 from colopt.solvers.settling import inertia, off_the_cut, reach_specs, settle, with_distillate
+from colopt.solvers.trial_sizes import trial_trays
 
 _SWEEPS = 15
 FEED_TOLERANCE = 1e-9
@@ -142,7 +144,7 @@ class Converger:
             return
         fluids = [rater.fluids() for rater in plant.raters()]
         if plant.sections and process.sizes_trays:
-            hardware = start.trial_trays(plant.sections, [f.loads for f in fluids], hardware)
+            hardware = trial_trays(plant.sections, [f.loads for f in fluids], hardware)
         if plant.sections:
             hardware = replace(hardware, utilities=plant.cheapest_utilities())
         self._beds.fit_heights()

@@ -15,8 +15,7 @@ from colopt.models.tags import ConstraintTag, RowKind
 from colopt.properties.flash import normalise
 from colopt.properties.mixture import stack
 from colopt.solvers.estimate import Estimate, estimate, typical_efficiency
-from colopt.solvers.hardware import REACH
-from colopt.solvers.optimise import Trial
+from colopt.solvers.optimise import REACH, Trial
 from colopt.solvers.screening import asked, critical_region_error, past_azeotrope, shown
 
 _LOST = 55.0  # log odds, near the floor for traces, where no slope is left to follow

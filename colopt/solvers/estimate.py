@@ -16,7 +16,7 @@ from colopt.properties import flash
 from colopt.properties.amounts import per_mole
 from colopt.properties.flash import normalise
 from colopt.properties.mixture import log_k
-from colopt.properties.tray_fluids import Keys
+from colopt.properties.tray_fluids import Keys, keys_of
 from colopt.solvers.classical import binary
 from colopt.solvers.classical.shortcuts import gilliland_stages, kremser_stages, underwood_vapor
 from colopt.solvers.splitter import Splitter, within_range
@@ -65,15 +65,6 @@ def _given_keys(process: Process) -> Keys | None:
         for n in process.column.keys or ()
     ]
     return Keys(named[0], named[1] if len(named) > 1 else None) if named else None
-
-
-def keys_of(top: np.ndarray, bottom: np.ndarray, volatility: np.ndarray) -> Keys:
-    """On each side of the cut, the component that most contaminates the other product."""
-    light = top > bottom
-    light[np.argmax(volatility)], light[np.argmin(volatility)] = True, False
-    return Keys(
-        int(np.argmax(np.where(light, bottom, -1))), int(np.argmax(np.where(light, -1, top)))
-    )
 
 
 def _reflux_for(trays: float, least_stages: float, least_reflux: float) -> float:

@@ -13,11 +13,9 @@ from colopt.models.internals.trays.practice import LEAST_FLOW_PATH, MOST_FLOW_PA
 from colopt.models.internals.trays.section import GEOMETRY, Trays
 from colopt.models.layout import Hardware, Layout
 from colopt.models.plant import Plant
-from colopt.solvers.optimise import Trial
+from colopt.solvers.optimise import REACH, Trial
 from colopt.solvers.workbench import Snapshot, Workbench
 
-#: K by which pressure drop and purity can shift an exchanger's temperature.
-REACH = 8.0
 #: A tray's capacity goes about as this power of its spacing.
 _SPACING_POWER = 0.6
 #: A second diameter seldom pays unless one section needs less than this share of another's area.

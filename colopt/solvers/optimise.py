@@ -22,6 +22,8 @@ from colopt.solvers.nlp.ipopt import run_ipopt
 from colopt.solvers.nlp.program import Elastic, Program
 
 FEASIBLE = 1e-7
+#: K by which pressure drop and purity can shift an exchanger's temperature.
+REACH = 8.0
 _WIDE_MISS = 0.05
 # IPOPT would let the equations be broken by 1e4 in all for a lower cost, and never find its way
 # back.

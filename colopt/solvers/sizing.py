@@ -24,7 +24,7 @@ from colopt.solvers.hardware import internals_moves, starting_hardware
 from colopt.solvers.nlp.compiled import Compiler
 from colopt.solvers.optimise import Optimiser, Trial
 from colopt.solvers.rounding import rounded
-from colopt.solvers.start import trial_trays
+from colopt.solvers.trial_sizes import trial_trays
 
 # Loads do not say how tall the column is, so diameter is weighed against spacing for one of these.
 _NOMINAL_TRAYS, _NOMINAL_ENDS = 20, 4.25

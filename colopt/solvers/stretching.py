@@ -13,7 +13,8 @@ from colopt.models.tags import RowKind
 from colopt.solvers.attempts import Distance
 from colopt.solvers.diagnosis import azeotrope_reached
 from colopt.solvers.estimate import Estimate
-from colopt.solvers.hardware import REACH, hardware_moves
+from colopt.solvers.hardware import hardware_moves
+from colopt.solvers.optimise import REACH
 from colopt.solvers.workbench import Snapshot, Workbench
 
 #: Each round can double the trays, so this many reach any column and leave some to settle in.

@@ -9,6 +9,7 @@ import numpy as np
 from colopt.case.case import Tables
 from colopt.case.errors import InputError
 from colopt.case.internals import Internals, Limits
+from colopt.correlations.limits import Validity
 from colopt.correlations.packing.bed import (
     Bed,
     BedLoads,
@@ -19,7 +20,6 @@ from colopt.correlations.packing.bed import (
 )
 from colopt.correlations.packing.transfer import film_heights, films_of, given_heights, with_margin
 from colopt.correlations.smooth import find_root
-from colopt.correlations.trays.hydraulics import Validity
 from colopt.models.internals.packing.section import check_live
 from colopt.results import beds
 from colopt.results.records.internals import Hydraulics

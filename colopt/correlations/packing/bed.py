@@ -12,6 +12,7 @@ from colopt.case.errors import InputError
 from colopt.case.fields import Setting
 from colopt.case.internals import Internals, Limits
 from colopt.case.packing import Packing
+from colopt.correlations.limits import Limit, Validity
 from colopt.correlations.packing.billet import (
     billet_dry_gradient,
     billet_flooding_velocity,
@@ -42,7 +43,6 @@ from colopt.correlations.packing.methods import BedMethods, BedService, choose_m
 from colopt.correlations.packing.stichlmair import Stichlmair
 from colopt.correlations.smooth import GRAVITY, Root, Value, exp, find_root, log
 from colopt.correlations.trays.geometry import Loads
-from colopt.correlations.trays.hydraulics import Limit, Validity
 from colopt.correlations.trays.sieve import SYSTEM_FACTORS
 
 #: The least liquid velocity that wets each material, in m/s (Seader and Henley).

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from colopt.case.errors import InputError
 from colopt.case.internals import Internals
+from colopt.correlations.limits import Validity
 from colopt.correlations.packing.bed import Bed, BedRating, Fill, corrugated, delft, delft_range
 from colopt.correlations.packing.billet import billet_films, billet_holdup, billet_loaded_area
 from colopt.correlations.packing.corrugated import (
@@ -29,7 +30,6 @@ from colopt.correlations.packing.films import (
 from colopt.correlations.packing.flux import Flux
 from colopt.correlations.packing.height import default_margin, design_hetp, htu_per_hetp
 from colopt.correlations.smooth import Keep, Value, larger, level_off, log, smaller, unchanged
-from colopt.correlations.trays.hydraulics import Validity
 
 #: m. Song's law of the bed's height is followed only over the beds that the SRP tested.
 _SONG_TALLEST_BED = 3.0

@@ -1,83 +1,28 @@
 """Rate a tray by one published method: what it does, what limits it, and what it leans on."""
 
-import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
-
-import numpy as np
 
 from colopt.case.internals import Limits
-from colopt.correlations.smooth import (
-    GRAVITY,
-    Keep,
-    Value,
-    exp,
-    log,
-    smaller,
-    soft_max,
-    sqrt,
-    unchanged,
-)
-from colopt.correlations.trays import capacity, sieve
+from colopt.correlations.limits import Limit, Validity
+from colopt.correlations.smooth import GRAVITY, Keep, Value, exp, smaller, soft_max, sqrt, unchanged
+from colopt.correlations.trays import sieve
 from colopt.correlations.trays import valve_and_cap as devices
+from colopt.correlations.trays.flooding import (
+    FLOODING,
+    GLITSCH_METHODS,
+    flooding_method,
+    system_factor,
+    weir_load,
+)
 from colopt.correlations.trays.geometry import Loads, Tray, pitch_ratio
 
 LEAST_CREST = 0.01
 #: Sinnott's floor. His normal range is 2.5 to 4; a wider pitch is met by blanking holes off.
 LEAST_PITCH_RATIO, USUAL_PITCH_RATIO = 2.0, (2.5, 4.0)
 _RESIDENCE_TIME = 3.0
-#: The methods whose flooding and downcomer both answer to the liquid's flow.
-GLITSCH_METHODS = ("bennett", "glitsch-13")
 #: m2/s. Duroudier's for one pass, and a convention for those methods: just under Kister's 13 US
 #: gallons a minute for each inch.
 _MOST_WEIR_LOAD, _MOST_GLITSCH_WEIR_LOAD = 0.02, 0.03
-
-
-class Limit(NamedTuple):
-    """`value` may not rise above `bound`, or fall below it if it is a floor. Both are positive."""
-
-    name: str
-    value: Value
-    bound: Value
-    is_floor: bool = False
-    unit: str = ""
-    log_value: Value = None
-    #: For a value that may pass through zero, the scale of a plain difference to use instead.
-    linear_scale: float = 0.0
-
-    @property
-    def excess(self) -> Value:
-        """The logarithm of the factor by which the limit is broken; negative while it holds."""
-        if self.linear_scale:
-            return self.linear_scale * (self.bound - self.value) * (1 if self.is_floor else -1)
-        logged = log(self.value) if self.log_value is None else self.log_value
-        return log(self.bound) - logged if self.is_floor else logged - log(self.bound)
-
-    def at_worst(self) -> tuple[int, "Limit"]:
-        """For arrays: the entry nearest to being broken, and the limit there."""
-        with np.errstate(all="ignore"):
-            excess = np.atleast_1d(self.excess)
-        worst = int(np.argmax(excess))
-        value, bound, logged = (
-            None if part is None else float(np.broadcast_to(part, excess.shape)[worst])
-            for part in (self.value, self.bound, self.log_value)
-        )
-        return worst, self._replace(value=value, bound=bound, log_value=logged)
-
-    @property
-    def room_per_bound(self) -> Value:
-        """How fast the room under this limit grows with its bound."""
-        return (self.linear_scale or 1 / self.bound) * (-1 if self.is_floor else 1)
-
-
-class Validity(NamedTuple):
-    """The range of `quantity` over which `relation` was established."""
-
-    relation: str
-    quantity: str
-    value: Value
-    low: float = -math.inf
-    high: float = math.inf
 
 
 @dataclass
@@ -103,91 +48,6 @@ class Rating:
     weir_load: Value = None
 
 
-def _foaming_factor(tray: Tray) -> float:
-    return tray.foaming_factor or sieve.SYSTEM_FACTORS[tray.foaming]
-
-
-def system_factor(tray: Tray, loads: Loads) -> Value:
-    """The user's foaming factor, or else that of the foaming class and of high pressure."""
-    if tray.foaming_factor is not None:
-        return tray.foaming_factor
-    return _foaming_factor(tray) * sieve.high_pressure_factor(loads.vapor_density)
-
-
-def _hole_factor(tray: Tray) -> Value:
-    return sieve.hole_area_factor(tray.hole_fraction) if tray.kind == "sieve" else 1.0
-
-
-def _net_flooding(tray: Tray, loads: Loads, c_factor: Value) -> Value:
-    velocity = sieve.flooding_velocity(c_factor, loads.density_difference, loads.vapor_density)
-    return loads.vapor_volume / tray.net_area / velocity
-
-
-def _fair_flooding(tray: Tray, loads: Loads) -> tuple[Value, list[Validity]]:
-    """Duroudier reads the chart by Treybal's line."""
-    chart = sieve.treybal_capacity if tray.method == "duroudier" else sieve.fair_capacity
-    factor = sieve.tension_factor(loads.surface_tension) * system_factor(tray, loads)
-    c_factor = factor * _hole_factor(tray) * chart(loads.flow_parameter, tray.spacing)
-    name = "Fair's flooding chart"
-    validity = [
-        Validity(name, "F_LV", loads.flow_parameter, 0.01, 1.0),
-        Validity(name, "spacing (m)", tray.spacing, 0.15, 0.9),
-        Validity(name, "weir height / spacing", tray.weir_height / tray.spacing, high=0.15),
-    ]
-    if tray.kind == "sieve":
-        validity.append(Validity(name, "hole diameter (m)", tray.hole_diameter, high=0.0065))
-    return _net_flooding(tray, loads, c_factor), validity
-
-
-def _glitsch_flooding(tray: Tray, loads: Loads) -> tuple[Value, list[Validity]]:
-    """His chart has its own loss at high pressure. It is for valves, and does not see a sieve
-    tray's hole area, so Fair's factor for that is added."""
-    flooding = capacity.glitsch_flooding(
-        vapor_load=loads.vapor_volume * sqrt(loads.vapor_density / loads.density_difference),
-        liquid_volume=loads.liquid_volume,
-        flow_path=tray.flow_path,
-        bubbling_area=tray.active_area,
-        spacing=tray.spacing,
-        weir_height=tray.weir_height,
-        vapor_density=loads.vapor_density,
-    )
-    name = "Glitsch's flooding chart"
-    return flooding / (_foaming_factor(tray) * _hole_factor(tray)), [
-        Validity(name, "spacing (m)", tray.spacing, 0.3, 1.2),
-        Validity(name, "vapour density (kg/m3)", loads.vapor_density, high=160),
-    ]
-
-
-def _kister_haas_flooding(tray: Tray, loads: Loads) -> tuple[Value, list[Validity]]:
-    c_factor = capacity.kister_haas_capacity(
-        hole_diameter=tray.hole_diameter,
-        spacing=tray.spacing,
-        clear_height=capacity.kister_haas_clear_height(
-            tray.hole_diameter, tray.hole_fraction, _weir_load(tray, loads), loads.liquid_density
-        ),
-        surface_tension=loads.surface_tension,
-        liquid_density=loads.liquid_density,
-        vapor_density=loads.vapor_density,
-    )
-    name = "Kister and Haas's flooding"
-    return _net_flooding(tray, loads, _foaming_factor(tray) * c_factor), [
-        Validity(name, "hole fraction", tray.hole_fraction, 0.06, 0.2),
-        Validity(name, "spacing (m)", tray.spacing, low=0.36),
-    ]
-
-
-_FLOODING = {
-    "glitsch": _glitsch_flooding,
-    "kister-haas": _kister_haas_flooding,
-    "fair": _fair_flooding,
-}
-
-
-def flooding_method(tray: Tray) -> str:
-    own = "glitsch" if tray.method in GLITSCH_METHODS else "fair"
-    return tray.flooding_method or own
-
-
 def most_weir_load(method: str, limits: Limits) -> float:
     usual = _MOST_GLITSCH_WEIR_LOAD if method in GLITSCH_METHODS else _MOST_WEIR_LOAD
     return limits.weir_load or usual
@@ -195,10 +55,6 @@ def most_weir_load(method: str, limits: Limits) -> float:
 
 def active_f_factor(tray: Tray, loads: Loads) -> Value:
     return loads.vapor_volume / tray.active_area * sqrt(loads.vapor_density)
-
-
-def _weir_load(tray: Tray, loads: Loads) -> Value:
-    return loads.liquid_volume / tray.open_weir_length
 
 
 def _orifice(tray: Tray, loads: Loads) -> tuple[Value, list[Validity]]:
@@ -225,7 +81,7 @@ def _liebson_and_eduljee(
     aeration: float,
     residual: Value,
 ) -> Rating:
-    crest = sieve.francis_crest(_weir_load(tray, loads), crest_constant)
+    crest = sieve.francis_crest(weir_load(tray, loads), crest_constant)
     dry, validity = _orifice(tray, loads)
     liquid = aeration * (tray.weir_height + crest)
     total = dry + liquid + residual
@@ -272,7 +128,7 @@ def clear_height(tray: Tray, loads: Loads, share: float = 1.0) -> Value:
     fraction = sieve.bennett_liquid_fraction(
         share * loads.vapor_volume / tray.active_area, loads.vapor_density / loads.liquid_density
     )
-    return sieve.bennett_clear_height(tray.weir_height, share * _weir_load(tray, loads), fraction)
+    return sieve.bennett_clear_height(tray.weir_height, share * weir_load(tray, loads), fraction)
 
 
 def _lockett_banik_ratio(tray: Tray, loads: Loads, turndown: float) -> Value:
@@ -291,7 +147,7 @@ def choke(tray: Tray, loads: Loads) -> Limit:
 
 def _bennett(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Rating:
     """The downcomer is Glitsch's, but it is never filled beyond Sinnott's half."""
-    crest = sieve.francis_crest(_weir_load(tray, loads), sieve.MCCABE_CREST)
+    crest = sieve.francis_crest(weir_load(tray, loads), sieve.MCCABE_CREST)
     dry, validity = _orifice(tray, loads)
     bubbles = sieve.bennett_bubble_head(
         loads.surface_tension, tray.hole_diameter, loads.liquid_density, loads.density_difference
@@ -317,7 +173,7 @@ def _bennett(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Rati
 
 
 def _duroudier(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Rating:
-    crest = sieve.francis_crest(_weir_load(tray, loads), sieve.DUROUDIER_CREST)
+    crest = sieve.francis_crest(weir_load(tray, loads), sieve.DUROUDIER_CREST)
     depth, f_factor = tray.weir_height + crest, active_f_factor(tray, loads)
     dry, validity = _orifice(tray, loads)
     capillary = sieve.capillary_head(
@@ -329,7 +185,7 @@ def _duroudier(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Ra
         tray.hole_fraction, loads.surface_tension, loads.density_difference
     )
     spray_velocity = sieve.fell_pinczewski_spray_velocity(
-        _weir_load(tray, loads),
+        weir_load(tray, loads),
         tray.hole_diameter,
         tray.hole_fraction,
         loads.liquid_density,
@@ -365,7 +221,7 @@ def _duroudier(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Ra
 
 def _glitsch(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Rating:
     crest, velocity = (
-        devices.glitsch_crest(_weir_load(tray, loads)),
+        devices.glitsch_crest(weir_load(tray, loads)),
         loads.vapor_volume / tray.hole_area,
     )
     densities = loads.liquid_density, loads.vapor_density
@@ -397,7 +253,7 @@ def _glitsch(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Rati
 
 def _bolles(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Rating:
     """Caps cannot weep, so `weep_ratio` is against the least slot opening that does not pulse."""
-    crest = sieve.francis_crest(_weir_load(tray, loads), sieve.MCCABE_CREST)
+    crest = sieve.francis_crest(weir_load(tray, loads), sieve.MCCABE_CREST)
     depth, ratio = tray.weir_height + crest, loads.vapor_density / loads.density_difference
     capacity = devices.bolles_slot_capacity(devices.SLOT_PER_RISER_AREA * tray.hole_area, ratio)
     slot_load = loads.vapor_volume / capacity
@@ -442,13 +298,13 @@ _METHODS = {
 
 
 def rate_tray(tray: Tray, loads: Loads, limits: Limits, keep: Keep = unchanged) -> Rating:
-    flooding, charted = _FLOODING[flooding_method(tray)](tray, loads)
+    flooding, charted = FLOODING[flooding_method(tray)](tray, loads)
     rating = _METHODS[tray.method](tray, loads, keep("flooding", flooding), limits.turndown)
     rating.validity += charted
     log_entrainment = sieve.fair_log_entrainment(rating.flooding, loads.flow_parameter)
     rating.entrainment = exp(log_entrainment)
     rating.pressure_drop = GRAVITY * loads.liquid_density * rating.total_head
-    rating.weir_load = _weir_load(tray, loads)
+    rating.weir_load = weir_load(tray, loads)
     least_time = limits.residence_time or rating.residence_limit
     rating.limits[:0] = [
         Limit("flooding", rating.flooding, limits.tray_flooding),

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
+from colopt.correlations.limits import Validity
 from colopt.correlations.smooth import (
     Keep,
     Value,
@@ -17,7 +18,7 @@ from colopt.correlations.smooth import (
 )
 from colopt.correlations.trays import efficiency, froth, sieve
 from colopt.correlations.trays.geometry import Loads, Tray
-from colopt.correlations.trays.hydraulics import Rating, Validity, active_f_factor, clear_height
+from colopt.correlations.trays.hydraulics import Rating, active_f_factor, clear_height
 from colopt.correlations.trays.valve_and_cap import SLOT_HEIGHT, SLOT_TOP
 
 #: The methods that need to know the tray.

@@ -11,8 +11,8 @@ from colopt.case.column import Column
 from colopt.case.cost import Cost
 from colopt.case.fields import Setting
 from colopt.case.internals import Internals, Limits
+from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import Value, exp, find_root, log
-from colopt.correlations.trays.hydraulics import Limit
 from colopt.models.column import ColumnModel
 from colopt.models.containers import values_of
 from colopt.models.layout import Hardware

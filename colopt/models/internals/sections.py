@@ -10,9 +10,9 @@ from pyomo.core import Block, Constraint, Var
 
 from colopt.case.cost import Cost
 from colopt.case.internals import Internals, Limits
+from colopt.correlations.limits import Limit
 from colopt.correlations.packing.bed import Fill
 from colopt.correlations.smooth import Value
-from colopt.correlations.trays.hydraulics import Limit
 from colopt.models.containers import assign, write
 from colopt.models.internals.packing.section import Beds
 from colopt.models.internals.protocol import SectionInternals

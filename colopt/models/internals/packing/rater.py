@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from colopt.correlations.limits import Limit
 from colopt.correlations.packing.bed import Bed, BedLoads, BedRating, rate_bed
 from colopt.correlations.packing.two_film import DEPTHS, Passing, streams_at
 from colopt.correlations.smooth import Value, log
-from colopt.correlations.trays.hydraulics import Limit
 from colopt.models.containers import assign, values_of
 from colopt.models.internals.protocol import Rater, Recorder, SectionInternals, Unknowns
 from colopt.models.stage import fractions, vapor_temperature

@@ -9,10 +9,10 @@ from colopt.case.cost import Cost
 from colopt.case.errors import InputError
 from colopt.case.fields import Setting
 from colopt.correlations.cost.packing import distributor_price, packing_price
+from colopt.correlations.limits import Limit
 from colopt.correlations.packing import bed as beds
 from colopt.correlations.packing.bed import Bed, BedLoads, BedRating, Fill
 from colopt.correlations.smooth import Value
-from colopt.correlations.trays.hydraulics import Limit
 from colopt.models.column import ColumnModel
 from colopt.models.containers import assign
 from colopt.models.internals.packing.rater import BedRater

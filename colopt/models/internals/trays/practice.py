@@ -7,16 +7,12 @@ import math
 from collections.abc import Sequence
 
 from colopt.case.internals import Internals
+from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import larger, soft_min
 from colopt.correlations.trays import valve_and_cap
+from colopt.correlations.trays.flooding import GLITSCH_METHODS
 from colopt.correlations.trays.geometry import Loads, Tray
-from colopt.correlations.trays.hydraulics import (
-    GLITSCH_METHODS,
-    Limit,
-    choke,
-    hole_pitch_ratio,
-    least_pitch_ratio,
-)
+from colopt.correlations.trays.hydraulics import choke, hole_pitch_ratio, least_pitch_ratio
 
 #: m. Below the least there is no room for a manway in each pass. The greatest is a convention,
 #: beyond which the liquid's gradient and stagnant sides call for another pass.

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import exp
 from colopt.correlations.trays.geometry import Tray
-from colopt.correlations.trays.hydraulics import Limit, Rating, rate_tray
+from colopt.correlations.trays.hydraulics import Rating, rate_tray
 from colopt.correlations.trays.prediction import Prediction, predict, predict_without_tray
 from colopt.models.containers import values_of
 from colopt.models.internals.protocol import Rater, Recorder, SectionInternals, Unknowns

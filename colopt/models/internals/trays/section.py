@@ -10,10 +10,11 @@ from pyomo.core import Var
 
 from colopt.case.column import Column
 from colopt.case.fields import Setting
+from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import Value
 from colopt.correlations.trays.decks import check_buildable, make_tray
 from colopt.correlations.trays.geometry import Loads, Tray, segment_angle, segment_fraction
-from colopt.correlations.trays.hydraulics import Limit, Rating, geometry_limits, rate_tray
+from colopt.correlations.trays.hydraulics import Rating, geometry_limits, rate_tray
 from colopt.models.column import ColumnModel
 from colopt.models.internals.protocol import DIAMETER, Rater, SectionInternals, Size
 from colopt.models.internals.trays.practice import CAP_WEIR, Practice
