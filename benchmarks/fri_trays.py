@@ -12,13 +12,13 @@ import numpy as np
 from scipy.optimize import brentq
 
 from colopt.case.case import Case, tables_of
-from colopt.case.column import EFFICIENCY_METHODS
-from colopt.case.internals import TRAY_FLOODING_METHODS, TRAY_METHODS, Limits
+from colopt.case.tables.column import EFFICIENCY_METHODS
+from colopt.case.tables.internals import TRAY_FLOODING_METHODS, TRAY_METHODS, Limits
 from colopt.correlations.trays.geometry import Tray, segment_angle
 from colopt.correlations.trays.hydraulics import rate_tray
 from colopt.correlations.trays.prediction import best_estimate, predict
 from colopt.properties.components import resolve_all
-from colopt.properties.flash import bubble_point
+from colopt.properties.equilibrium.flash import bubble_point
 from colopt.properties.selection import make_mixture
 from colopt.properties.tray_fluids import Keys, TrayFluids
 

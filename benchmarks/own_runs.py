@@ -11,8 +11,8 @@ import numpy as np
 import colopt
 from benchmarks.separations import FEED_TRAY, SEPARATIONS, TRAYS, Separation, serve
 from colopt.solvers.nlp.shape import shape_of
-from colopt.studies.sweep import row_of
-from colopt.studies.warm import Runner
+from colopt.studies.sweep.run import row_of
+from colopt.studies.sweep.warm import Runner
 
 
 def case_of(separation: Separation, specs, trays=None, feed_tray=None):

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import colopt
-from colopt.case.catalogue import find_packing
-from colopt.case.packing import Packing
+from colopt.case.tables.catalogue import find_packing
+from colopt.case.tables.packing import Packing
 from colopt.correlations.packing.height import default_margin
 
 SERIES = tomllib.loads((Path(__file__).parents[1] / "tests/data/packing_runs.toml").read_text())[

@@ -9,14 +9,14 @@ from colopt.solvers import plugin_v2 as _plugin  # noqa: F401  (registers "colop
 if TYPE_CHECKING:
     from colopt import classical
     from colopt.case.case import Case
-    from colopt.case.reader import load
-    from colopt.results.result import Result, load_result
-    from colopt.studies.batch import batch
+    from colopt.case.files.reader import load
+    from colopt.reporting.result import Result, load_result
+    from colopt.studies.batch.run import batch
     from colopt.studies.derivatives import derivatives
     from colopt.studies.design import design, simulate
     from colopt.studies.problem import Problem, build
     from colopt.studies.rating import rate
-    from colopt.studies.sweep import sweep
+    from colopt.studies.sweep.run import sweep
     from colopt.studies.trade_offs import plot_tornado, plot_trade_off, trade_off
     from colopt.studies.vle import vle
 
@@ -47,13 +47,13 @@ __all__ = [
 # Imported on first use, which keeps `import colopt` and `colopt --help` quick.
 _HOMES = {
     "Case": "case.case",
-    "load": "case.reader",
-    "batch": "studies.batch",
+    "load": "case.files.reader",
+    "batch": "studies.batch.run",
     "derivatives": "studies.derivatives",
     "rate": "studies.rating",
-    "sweep": "studies.sweep",
+    "sweep": "studies.sweep.run",
     "vle": "studies.vle",
-    **dict.fromkeys(("Result", "load_result"), "results.result"),
+    **dict.fromkeys(("Result", "load_result"), "reporting.result"),
     **dict.fromkeys(("Problem", "build"), "studies.problem"),
     **dict.fromkeys(("design", "simulate"), "studies.design"),
     **dict.fromkeys(("plot_tornado", "plot_trade_off", "trade_off"), "studies.trade_offs"),

@@ -16,7 +16,7 @@ from colopt.case.errors import ColoptError, InputError, SolverError
 
 if TYPE_CHECKING:
     from colopt.case.case import Case
-    from colopt.results.result import Result
+    from colopt.reporting.result import Result
 
 _EXIT_STATUS = {"optimal": 0, "solved": 0, "invalid": 2, "infeasible": 3, "failed": 4}
 _COMMANDS = {
@@ -139,7 +139,7 @@ def _change(text: str) -> tuple[str, Any]:
 
 
 def _case(arguments: argparse.Namespace) -> "Case":
-    from colopt.case.reader import read_case
+    from colopt.case.files.reader import read_case
 
     return read_case(arguments.source, dict(map(_change, arguments.set)))
 
@@ -158,7 +158,7 @@ def _solve(arguments: argparse.Namespace) -> "Result":
 
 
 def _run(arguments: argparse.Namespace) -> "Result":
-    from colopt.results.export import check_destination, write_figure
+    from colopt.reporting.export import check_destination, write_figure
 
     asked = {option: getattr(arguments, option.replace("-", "_"), None) for option in _OUTPUTS}
     taken = [arguments.source, getattr(arguments, "loads", None)]
@@ -184,9 +184,9 @@ def _run(arguments: argparse.Namespace) -> "Result":
 
 
 def _sweep(arguments: argparse.Namespace) -> int:
-    from colopt.results.export import TABLES, check_destination
-    from colopt.studies.points import check_units
-    from colopt.studies.sweep import mixed_releases
+    from colopt.reporting.export import TABLES, check_destination
+    from colopt.studies.sweep.points import check_units
+    from colopt.studies.sweep.run import mixed_releases
 
     case, vary = _case(arguments), {}
     for text in arguments.vary:
@@ -220,7 +220,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
 def _new_case(kind: str, path: str | None) -> tuple[dict[str, Any], str]:
     from importlib.resources import files
 
-    from colopt.case.files import write_whole
+    from colopt.case.files.disk import write_whole
 
     text = files("colopt.case").joinpath("templates", f"{kind}.toml").read_text("utf-8")
     if path is None:
@@ -241,11 +241,11 @@ def _look_up(arguments: argparse.Namespace) -> tuple[dict[str, Any], str]:
 
         return (schema := case_schema()), json.dumps(schema, indent=1)
     if arguments.command == "packings":
-        from colopt.results.packing_list import packing_rows, packing_text
+        from colopt.reporting.packing_list import packing_rows, packing_text
 
         rows = packing_rows(" ".join(arguments.words))
         return {"packings": rows}, packing_text(rows)
-    from colopt.results.component_list import component_rows, component_text
+    from colopt.reporting.component_list import component_rows, component_text
 
     rows = component_rows(" ".join(arguments.words))
     return {"components": rows}, component_text(rows)
@@ -322,7 +322,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             "it with the case file; COLOPT_TRACEBACK=1 shows where it arose."
         )
     if error is not None:
-        from colopt.results.result import failure
+        from colopt.reporting.result import failure
 
         result = failure(error)
     if "--json" in words:

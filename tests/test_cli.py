@@ -7,7 +7,7 @@ import pytest
 
 import colopt
 from colopt.cli import main
-from colopt.solvers.converge import Converger
+from colopt.solvers.start.converge import Converger
 from tests.support import EXAMPLES
 
 COLUMN, TRAY = str(EXAMPLES / "benzene_toluene.toml"), str(EXAMPLES / "sinnott_tray.toml")

@@ -19,9 +19,9 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from colopt.case.units import ATMOSPHERE
-from colopt.properties import flash, groups
-from colopt.properties.activity import Binary
 from colopt.properties.components import ETHANOL, WATER, databank, resolve
+from colopt.properties.equilibrium import flash, groups
+from colopt.properties.equilibrium.activity import Binary
 from colopt.properties.pairs import chain, conversion, listed
 from colopt.properties.pairs.conversion import LogGamma, log_gamma_of
 from colopt.properties.service import Service

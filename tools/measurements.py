@@ -18,12 +18,12 @@ import pandas as pd
 from scipy.special import logit
 
 from colopt.case.units import ATMOSPHERE
-from colopt.properties import flash
 from colopt.properties.components import WATER, Component, resolve
-from colopt.properties.gamma_phi import GammaPhi
+from colopt.properties.equilibrium import flash
+from colopt.properties.equilibrium.gamma_phi import GammaPhi
+from colopt.properties.equilibrium.vapors import Dimers, dimer_constant
 from colopt.properties.mixture import log_k
 from colopt.properties.pairs.conversion import LogGamma
-from colopt.properties.vapors import Dimers, dimer_constant
 
 #: Formic acid boils with water at 107.3 degC and 77.5 % by mass, in Wikipedia's azeotrope tables.
 _FORMIC_ACID = {

@@ -9,9 +9,6 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, PlainValidator, ValidationError, field_validator
 
-from colopt.case.batch import Batch
-from colopt.case.column import Column, Draw, Feed, Heater
-from colopt.case.cost import Cost
 from colopt.case.errors import InputError, suggest
 from colopt.case.fields import (
     BY_VOLUME,
@@ -24,11 +21,14 @@ from colopt.case.fields import (
     Table,
     normal_key,
 )
-from colopt.case.internals import Internals, Limits, Load
-from colopt.case.packing import Packing
-from colopt.case.scenarios import Scenario
-from colopt.case.specs import REBOILER_TEMPERATURE, Spec, read_specs
-from colopt.case.thermo import ComponentData, Thermo
+from colopt.case.tables.batch import Batch
+from colopt.case.tables.column import Column, Draw, Feed, Heater
+from colopt.case.tables.cost import Cost
+from colopt.case.tables.internals import Internals, Limits, Load
+from colopt.case.tables.packing import Packing
+from colopt.case.tables.scenarios import Scenario
+from colopt.case.tables.specs import REBOILER_TEMPERATURE, Spec, read_specs
+from colopt.case.tables.thermo import ComponentData, Thermo
 
 CASE_FORMAT_VERSION = 1
 MOST_LOADS = 10_000

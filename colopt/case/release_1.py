@@ -3,8 +3,8 @@
 from typing import Any
 
 from colopt.case.case import Case, tables_of
-from colopt.case.cost import COOLING
-from colopt.case.internals import Internals
+from colopt.case.tables.cost import COOLING
+from colopt.case.tables.internals import Internals
 
 _COLUMN = {"sump_height": "3 m", "feed_space": "0 m", "manway_space": "0 m"}
 _METHODS = {"sieve": "mccabe", "valve": "glitsch", "bubble-cap": "bolles"}

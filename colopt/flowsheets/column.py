@@ -21,10 +21,10 @@ from colopt.flowsheets.ports import FeedPort, ProductPort
 from colopt.flowsheets.settings import case_of, column_config, in_config_terms
 from colopt.flowsheets.solver import Square
 from colopt.properties.mixture import Mixture
-from colopt.results.result import Result
+from colopt.reporting.result import Result
 from colopt.solvers.nlp.compiled import without_collections
 from colopt.solvers.nlp.scaling import variable_scales
-from colopt.solvers.workbench import outside
+from colopt.solvers.search.session import outside
 
 _log = idaeslog.getLogger("idaes.colopt")
 Column: Any  # made by the decorator

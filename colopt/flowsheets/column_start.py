@@ -13,17 +13,17 @@ from pyomo.core import value
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import ColoptError, InputError, SolverError
 from colopt.case.readings import case_keys
-from colopt.case.specs import spec_keys
+from colopt.case.tables.specs import spec_keys
 from colopt.flowsheets.hosted import Hosted, is_unsized, process_on
 from colopt.flowsheets.ports import start_states
 from colopt.flowsheets.settings import in_config_terms
 from colopt.flowsheets.solver import Square
 from colopt.models import freedom
+from colopt.models.copying import built_shape, built_sizes, copy_state
+from colopt.models.network.process import Process
 from colopt.models.plant import Plant
-from colopt.models.process import Process
-from colopt.models.twins import built_shape, built_sizes, copy_state
+from colopt.reporting.result import Result
 from colopt.results.column import describe
-from colopt.results.result import Result
 from colopt.solvers.nlp.compiled import without_collections
 from colopt.studies.problem import Problem, plant_of, screened
 

@@ -12,7 +12,7 @@ from pyomo.core import ConcreteModel, value
 from pyomo.environ import units
 
 from colopt.case.errors import InputError
-from colopt.case.thermo import ComponentData
+from colopt.case.tables.thermo import ComponentData
 from colopt.case.units import ATMOSPHERE
 from colopt.correlations.smooth import Keep, Value, log
 from colopt.flowsheets.formula import Formula, NotExplicitError, definitions_in

@@ -16,23 +16,23 @@ from pyomo.core.base.param import ScalarParam
 from pyomo.environ import units
 
 from colopt.case.case import Case, tables_of
-from colopt.case.column import BOTTOM, TOP
 from colopt.case.errors import InputError
 from colopt.case.fields import Setting
 from colopt.case.release_1 import as_release_1
-from colopt.case.specs import spec_keys
+from colopt.case.tables.column import BOTTOM, TOP
+from colopt.case.tables.specs import spec_keys
 from colopt.flowsheets.package import PropertyPackageData
 from colopt.flowsheets.ports import LEAST_FRACTION
-from colopt.models.containers import write
-from colopt.models.feeds import FeedStream
-from colopt.models.layout import Hardware, Layout
+from colopt.models.blocks.containers import write
+from colopt.models.network.feeds import FeedStream
+from colopt.models.network.layout import Hardware, Layout
+from colopt.models.network.process import Process
 from colopt.models.plant import Plant
-from colopt.models.process import Process
 from colopt.properties.mixture import Mixture
 from colopt.properties.tray_fluids import Keys
-from colopt.solvers.estimate import Estimate
-from colopt.solvers.first_layout import first_layout
-from colopt.solvers.hardware import starting_hardware
+from colopt.solvers.search.moves import starting_hardware
+from colopt.solvers.start.estimate import Estimate
+from colopt.solvers.start.first_layout import first_layout
 
 #: The unit's variables that run over the sections: each with the model's name for it, and its unit.
 SIZES = {

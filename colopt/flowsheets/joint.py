@@ -11,14 +11,14 @@ from pyomo.core.expr import identify_variables
 
 from colopt.case.errors import InfeasibleError, InputError, SolverError
 from colopt.flowsheets.column import ColumnData
-from colopt.results.result import Result
+from colopt.reporting.result import Result
 from colopt.solvers.attempts import Distance
 from colopt.solvers.nlp.compiled import Compiler, without_collections
 from colopt.solvers.nlp.interface import only_objective
 from colopt.solvers.nlp.unhandled import refuse_unhandled
 from colopt.solvers.optimise import LOOSE_ROWS, Optimiser
-from colopt.solvers.search import Search
-from colopt.solvers.shared import SharedBench
+from colopt.solvers.search.shared import SharedSession
+from colopt.solvers.search.steps import Search
 
 _MOST_ROUNDS = 6
 
@@ -89,10 +89,12 @@ def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> di
     plants = {name: unit.hosted.plant for name, unit in columns.items()}
     optimiser = Optimiser(model, Compiler())
     optimiser.row_violation = LOOSE_ROWS  # a recycle starts out open
-    benches = {name: SharedBench(optimiser, objective, plants, [p]) for name, p in plants.items()}
+    sessions = {
+        name: SharedSession(optimiser, objective, plants, [p]) for name, p in plants.items()
+    }
     free = [n for n, unit in columns.items() if unit.hosted.optimising and plants[n].sections]
-    bench = next(iter(benches.values()))
-    best = bench.solve(Distance.FAR)
+    session = next(iter(sessions.values()))
+    best = session.solve(Distance.FAR)
     if not best.trial.converged:
         raise SolverError(
             f"IPOPT did not converge on the flowsheet from this start: {best.trial.message} "
@@ -102,18 +104,18 @@ def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> di
     for turn, name in zip(range(_MOST_ROUNDS * len(free)), cycle(free), strict=False):
         if settled == len(free):
             break
-        bench = benches[name]
-        before = bench.snapshot(best.trial)
-        search = Search(bench, None, partial(_tell, progress, name))
+        session = sessions[name]
+        before = session.snapshot(best.trial)
+        search = Search(session, None, partial(_tell, progress, name))
         try:
             best = search.run() if turn < len(free) else search.polished(search.descend(before))
         except SolverError:
             best = before
         if before.trial.beats(best.trial) or best is before:
-            bench.move(best := before)
+            session.move(best := before)
         settled = 1 if best.trial.beats(before.trial, 1e-7) else settled + 1
     if not best.trial.feasible:
         raise InfeasibleError(
-            f"No design near this start meets {bench.misses(best.trial)}. Relax it, or free more."
+            f"No design near this start meets {session.misses(best.trial)}. Relax it, or free more."
         )
     return {name: unit.result() for name, unit in columns.items()}

@@ -18,9 +18,9 @@ from pyomo.environ import units
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError
 from colopt.flowsheets.state import PROPERTIES, State
-from colopt.models.feeds import FeedStream
-from colopt.models.process import typical_pressure
-from colopt.models.stream import SmoothFlash
+from colopt.models.network.feeds import FeedStream
+from colopt.models.network.process import typical_pressure
+from colopt.models.transfer.smooth_flash import SmoothFlash
 from colopt.properties.amounts import composition
 from colopt.properties.components import resolve_all
 from colopt.properties.selection import make_mixture

@@ -13,11 +13,11 @@ from colopt.correlations.smooth import Value, exp
 from colopt.flowsheets.formula import definitions_in
 from colopt.flowsheets.host import HostMixture, phase_names, plain
 from colopt.flowsheets.solver import NAME, Square
-from colopt.models.feeds import FeedParts, FeedState
+from colopt.models.network.feeds import FeedParts, FeedState
 from colopt.models.plant import Plant
-from colopt.models.stream import HEAT_SCALE, SmoothFlash
-from colopt.properties import flash
-from colopt.properties.flash import normalise
+from colopt.models.transfer.smooth_flash import HEAT_SCALE, SmoothFlash
+from colopt.properties.equilibrium import flash
+from colopt.properties.equilibrium.flash import normalise
 from colopt.properties.mixture import Mixture
 
 #: Packages take logarithms of mole fractions, and so does a column. None may be zero.

@@ -8,7 +8,7 @@ from pyomo.common.collections import Bunch
 from pyomo.core import Param
 from pyomo.opt import SolverFactory, check_optimal_termination
 
-from colopt.models.containers import remember
+from colopt.models.blocks.containers import remember
 from colopt.models.plant import Plant
 from colopt.solvers.nlp.compiled import Compiler, row_groups
 from colopt.solvers.nlp.interface import only_objective
@@ -16,7 +16,7 @@ from colopt.solvers.nlp.ipopt import run_ipopt
 from colopt.solvers.nlp.newton import Equations
 from colopt.solvers.nlp.program import Program
 from colopt.solvers.plugin import Ipopt
-from colopt.solvers.shared import whole_scales
+from colopt.solvers.search.shared import whole_scales
 
 NAME = "colopt.idaes"
 _HSL_SOLVERS = ("ma27", "ma57", "ma77", "ma86", "ma97")

@@ -20,7 +20,7 @@ from pyomo.environ import units
 
 from colopt.correlations.smooth import dot, unchanged
 from colopt.flowsheets.solver import Square
-from colopt.models.stream import HEAT_SCALE, SmoothFlash
+from colopt.models.transfer.smooth_flash import HEAT_SCALE, SmoothFlash
 
 _FLOW, _ENERGY = units.mol / units.s, units.J / units.mol
 _BUILT = (

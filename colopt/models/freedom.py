@@ -1,11 +1,11 @@
 """Check that a case fixes as much as its column needs, and no more."""
 
-from colopt.case.column import BOTTOM, TOP
 from colopt.case.errors import InfeasibleError, InputError
 from colopt.case.fields import STANDARD_LIQUID_FLOW, Setting
-from colopt.case.specs import SHARES, Spec
+from colopt.case.tables.column import BOTTOM, TOP
+from colopt.case.tables.specs import SHARES, Spec
 from colopt.correlations.trays.prediction import GEOMETRIC_METHODS
-from colopt.models.process import Process
+from colopt.models.network.process import Process
 
 _NEEDS = {
     "reflux_ratio": "condenser",

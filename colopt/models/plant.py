@@ -21,26 +21,26 @@ from pyomo.core import (
 from colopt.case.case import Tables
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN
-from colopt.case.specs import SHARES, Spec
+from colopt.case.tables.specs import SHARES, Spec
 from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import Value, exp, log
-from colopt.models import costing, outfit
-from colopt.models.column import ColumnModel
-from colopt.models.containers import write
-from colopt.models.costing import Equipment, Shell, Tower
-from colopt.models.exchangers import APPROACH_SCALE, Exchanger
+from colopt.models.blocks.containers import write
+from colopt.models.blocks.patterns import Patterns
+from colopt.models.blocks.tags import ConstraintTag, RowKind, Tagged, tag_each
+from colopt.models.equipment import costing, outfit
+from colopt.models.equipment.costing import Equipment, Shell, Tower
+from colopt.models.equipment.exchangers import APPROACH_SCALE, Exchanger
 from colopt.models.internals.packing.section import Beds, unpriced
 from colopt.models.internals.protocol import Rater
 from colopt.models.internals.ratings import Ratings
 from colopt.models.internals.sections import Sections
 from colopt.models.internals.trays.rater import TrayRater
-from colopt.models.layout import Hardware, Layout
+from colopt.models.network.column import ColumnModel
+from colopt.models.network.layout import Hardware, Layout
 from colopt.models.network.network import Network, Role
-from colopt.models.patterns import Patterns
-from colopt.models.process import Process
-from colopt.models.products import SpecScale, log_odds
-from colopt.models.stage import Stream, leaving
-from colopt.models.tags import ConstraintTag, RowKind, Tagged, tag_each
+from colopt.models.network.process import Process
+from colopt.models.network.products import SpecScale, log_odds
+from colopt.models.transfer.stage import Stream, leaving
 from colopt.properties.amounts import measure_of_mole
 from colopt.properties.tray_fluids import Keys
 

@@ -8,10 +8,10 @@ from pyomo.core import Any as AnyIndex
 from pyomo.core import Block, ConcreteModel, Constraint, Objective, Var, value
 
 from colopt.correlations.smooth import exp, log
-from colopt.models.containers import write
-from colopt.models.costing import annual_factor
+from colopt.models.blocks.containers import write
+from colopt.models.equipment.costing import annual_factor
+from colopt.models.network.process import Process
 from colopt.models.plant import Plant
-from colopt.models.process import Process
 from colopt.properties.tray_fluids import Keys
 
 _SAME_IN_ALL = ("trays", "packing", "distributors")

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from colopt.case.analysis import BALANCE
 from colopt.case.case import Tables
-from colopt.case.column import Feed
 from colopt.case.errors import InputError
 from colopt.case.fields import (
     BY_VOLUME,
@@ -20,6 +18,8 @@ from colopt.case.fields import (
     Measure,
     Setting,
 )
+from colopt.case.tables.analysis import BALANCE
+from colopt.case.tables.column import Feed
 from colopt.correlations.smooth import Value, dot, unchanged
 from colopt.properties.components import Component
 from colopt.properties.mixture import Mixture

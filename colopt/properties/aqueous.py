@@ -10,7 +10,7 @@ import numpy as np
 
 from colopt.case.units import ATMOSPHERE
 from colopt.properties.components import WATER
-from colopt.properties.gamma_phi import GammaPhi
+from colopt.properties.equilibrium.gamma_phi import GammaPhi
 from colopt.properties.mixture import Mixture
 from colopt.properties.pairs.solubility import sander_henry
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from colopt.case.thermo import Thermo
+from colopt.case.tables.thermo import Thermo
 from colopt.properties.components import HYDROGEN_CHLORIDE, WATER, Component
+from colopt.properties.equilibrium.vapors import is_carboxylic_acid
 from colopt.properties.pairs import listed
 from colopt.properties.pairs.solubility import SANDER_RANGE, sander_henry
 from colopt.properties.service import AQUEOUS, DILUTE, MINOR, TRACE, Service
-from colopt.properties.vapors import is_carboxylic_acid
 
 #: Pa. The vapour is taken as ideal up to the first, and follows the virial series up to the second.
 NEARLY_IDEAL_VAPOR, _MOST_VIRIAL = 4e5, 15e5

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from colopt.case.errors import DOES_NOT_HOLD
 from colopt.properties.components import AMMONIA, HYDROGEN_CHLORIDE, METHANOL, WATER, Component
+from colopt.properties.equilibrium.vapors import is_carboxylic_acid
 from colopt.properties.service import NEGLIGIBLE, TRACE, Service
-from colopt.properties.vapors import is_carboxylic_acid
 
 _FORMALDEHYDE = "50-00-0"
 #: H2S, CO2, SO2, HCN and COS.

@@ -5,18 +5,29 @@ from itertools import combinations
 
 from colopt.case.case import Tables
 from colopt.case.errors import InputError
-from colopt.case.thermo import CUBIC_MODELS, Thermo
-from colopt.properties import choice, groups, hydrochloric_acid
-from colopt.properties.activity import BINARY_MODELS, ActivityModel
+from colopt.case.tables.thermo import CUBIC_MODELS, Thermo
+from colopt.properties import choice
 from colopt.properties.components import HYDROGEN_CHLORIDE, WATER, Component, databank
-from colopt.properties.cubic import Cubic
-from colopt.properties.gamma_phi import GammaPhi
+from colopt.properties.equilibrium import groups, hydrochloric_acid
+from colopt.properties.equilibrium.activity import BINARY_MODELS, ActivityModel
+from colopt.properties.equilibrium.cubic import Cubic
+from colopt.properties.equilibrium.gamma_phi import GammaPhi
+from colopt.properties.equilibrium.textbook import (
+    ConstantMolarOverflow,
+    constant_volatility,
+    mean_latent_heat,
+)
+from colopt.properties.equilibrium.vapors import (
+    CubicVapor,
+    Dimers,
+    VaporModel,
+    Virial,
+    dimer_constant,
+)
 from colopt.properties.mixture import Mixture, Source
 from colopt.properties.pairs.finder import PairFinder, vapor_kij
 from colopt.properties.reactions import reaction_notes
 from colopt.properties.service import NEGLIGIBLE, Service, service_of
-from colopt.properties.textbook import ConstantMolarOverflow, constant_volatility, mean_latent_heat
-from colopt.properties.vapors import CubicVapor, Dimers, VaporModel, Virial, dimer_constant
 
 #: K by which a vapour pressure may miss the listed boiling point unremarked.
 _BOILING_MISS = 3.0

@@ -1,1 +1,1 @@
-"""Result objects, the audit, tables and pictures."""
+"""The typed result, read once from a solved model, and its audit."""

@@ -3,11 +3,11 @@
 import numpy as np
 
 from colopt.case.errors import listing
-from colopt.case.internals import Internals
+from colopt.case.tables.internals import Internals
 from colopt.case.units import ZERO_CELSIUS
 from colopt.models.internals.trays.practice import LEAST_TRAY_DIAMETER, VACUUM
-from colopt.models.process import Process
-from colopt.properties.flash import bubble_point
+from colopt.models.network.process import Process
+from colopt.properties.equilibrium.flash import bubble_point
 from colopt.results.records.column import ColumnResult
 
 #: Conventions for when packing is worth a look: trays lose this share of the top pressure under

@@ -6,20 +6,20 @@ import numpy as np
 
 from colopt.case.errors import SolverError
 from colopt.correlations.limits import Limit
-from colopt.models.batch import TOTALS
-from colopt.models.batch_goals import Goals
-from colopt.models.batch_internals import Fittings
-from colopt.models.process import Process
+from colopt.models.batch.fittings import Fittings
+from colopt.models.batch.goals import Goals
+from colopt.models.batch.still import TOTALS
+from colopt.models.network.process import Process
+from colopt.properties.equilibrium.stability import splits
 from colopt.properties.mixture import log_k
-from colopt.properties.stability import splits
-from colopt.results.audit import TOLERANCE
+from colopt.results.audit.verdict import TOLERANCE
 from colopt.results.records.batch import BatchResult, Charge, CutRow, Moment
 from colopt.results.records.column import ColumnResult
 from colopt.results.records.outcome import LimitRow, Thermo
 from colopt.results.records.record import Record, rows_of
 from colopt.results.trays import broken_limit_warnings, broken_names, limit_row
-from colopt.solvers.batch_column import BatchColumn, Path
-from colopt.solvers.batch_run import Run, made_by, whole_path
+from colopt.solvers.batch.column import BatchColumn, Path
+from colopt.solvers.batch.run import Run, made_by, whole_path
 
 
 def stage_limits(column: BatchColumn, fittings: Fittings, path: Path) -> dict[int, list[Limit]]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from colopt.case.case import Tables
-from colopt.case.internals import Limits
+from colopt.case.tables.internals import Limits
 from colopt.correlations.limits import Limit
 from colopt.correlations.packing.bed import (
     Bed,

@@ -6,12 +6,12 @@ from typing import Any
 from pyomo.core import value
 
 from colopt.case.errors import InfeasibleError
+from colopt.models.copying import built_shape, built_sizes
 from colopt.models.network.network import Role
 from colopt.models.plant import Plant
-from colopt.models.twins import built_shape, built_sizes
 from colopt.results import trays
 from colopt.results.advice import advice
-from colopt.results.audit import audit
+from colopt.results.audit.verdict import audit
 from colopt.results.beds import RatedBed, service_warnings
 from colopt.results.economics import cost_of
 from colopt.results.efficiency import add_efficiencies, efficiency_warnings
@@ -28,7 +28,7 @@ from colopt.results.records.column import ColumnResult, SideHeat
 from colopt.results.records.outcome import LimitRow, Thermo
 from colopt.results.records.record import plain
 from colopt.results.sections import SolvedSection, read_section
-from colopt.solvers.diagnosis import too_warm_reflux
+from colopt.solvers.diagnosis.misses import too_warm_reflux
 from colopt.solvers.optimise import Trial
 
 _SET_BY_STUDIES: Any = dict.fromkeys(

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from colopt.case.cost import Cost
+from colopt.case.tables.cost import Cost
 from colopt.correlations.cost.bases import BASES, wall_thickness
 from colopt.correlations.cost.packing import packing_price
-from colopt.models.costing import Equipment, annual_factor, totals
-from colopt.models.exchangers import LEAST_THERMOSIPHON_PRESSURE
+from colopt.models.equipment.costing import Equipment, annual_factor, totals
+from colopt.models.equipment.exchangers import LEAST_THERMOSIPHON_PRESSURE
+from colopt.models.equipment.outfit import in_numbers
 from colopt.models.internals.packing.section import unpriced
-from colopt.models.outfit import in_numbers
 from colopt.models.plant import Plant
 from colopt.results.records.column import Costs, ExchangerRow
 

@@ -15,7 +15,7 @@ from colopt.correlations.trays.prediction import (
     predict_without_tray,
     stripping_factor,
 )
-from colopt.models.containers import values_of
+from colopt.models.blocks.containers import values_of
 from colopt.models.plant import Plant
 from colopt.properties.tray_fluids import TrayFluids
 from colopt.results.records.column import ColumnResult, EfficiencyTotals

@@ -6,13 +6,13 @@ from typing import Any
 
 from pyomo.core import value
 
-from colopt.case.specs import SHARES
+from colopt.case.tables.specs import SHARES
 from colopt.correlations.limits import Limit
+from colopt.models.blocks.tags import RowKind, rows_by_name
 from colopt.models.internals.trays.section import GEOMETRY
 from colopt.models.network.section_plan import HEIGHT_RANGE
 from colopt.models.plant import Plant
-from colopt.models.tags import RowKind, rows_by_name
-from colopt.results.audit import reported, spec_miss
+from colopt.results.audit.verdict import reported, spec_miss
 from colopt.results.records.column import ColumnResult
 from colopt.results.records.outcome import LimitRow
 from colopt.results.trays import Rated, dual_of, limit_row, limit_rows

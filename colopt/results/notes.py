@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from colopt.case.catalogue import catalogue
 from colopt.case.errors import spans
-from colopt.case.specs import SHARES
+from colopt.case.tables.catalogue import catalogue
+from colopt.case.tables.specs import SHARES
 from colopt.correlations.packing.height import core_outlet
-from colopt.models.containers import values_of
+from colopt.models.blocks.containers import values_of
 from colopt.models.plant import Plant
 from colopt.properties.aqueous import solubility_notes
 from colopt.properties.components import vapor_pressure
+from colopt.properties.equilibrium.stability import splits
 from colopt.properties.mixture import Mixture
-from colopt.properties.stability import splits
 from colopt.results.records.column import ColumnResult, Product
 from colopt.results.records.outcome import KeyPair
 

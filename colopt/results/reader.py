@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from pyomo.core import value
 
-from colopt.models.containers import entries
+from colopt.models.blocks.containers import entries
 from colopt.models.network.network import INTERNALS, Role, StageKind
 from colopt.models.plant import Plant
-from colopt.models.stage import vapor_temperature
+from colopt.models.transfer.stage import vapor_temperature
 from colopt.results.records.column import FeedFlow, Flow, JunctionRow, Product, Stage
 
 

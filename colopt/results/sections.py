@@ -9,7 +9,7 @@ import numpy as np
 from colopt.case.errors import InputError
 from colopt.correlations.limits import Validity
 from colopt.correlations.packing.bed import BedLoads
-from colopt.models.containers import values_of
+from colopt.models.blocks.containers import values_of
 from colopt.models.internals.packing.rater import BedRater
 from colopt.models.internals.trays.rater import TrayRater
 from colopt.models.plant import Plant

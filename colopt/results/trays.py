@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 from scipy.optimize import brentq
 
-from colopt.case.internals import Internals, Limits
+from colopt.case.tables.internals import Internals, Limits
 from colopt.correlations.limits import Limit, Validity
 from colopt.correlations.trays.decks import make_tray
 from colopt.correlations.trays.flooding import flooding_method

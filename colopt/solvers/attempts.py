@@ -58,7 +58,7 @@ class Aim:
     #: Whether a few digits are enough.
     rough: bool
     #: Whether another method stands ready, should it fail.
-    hasty: bool
+    has_fallback: bool
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ _LOST_REGULARISATION, _LOST_DUAL_ERROR = 1e5, 1e7
 _PATIENCE = 25
 
 
-class Referee:
+class EarlyStop:
     """Stops a solve that cannot beat its rival, or that has gone astray and can be spared."""
 
     def __init__(self, program: Program, start: Start, aim: Aim) -> None:
@@ -145,7 +145,7 @@ class Referee:
         aim, is_late = self._aim, self._steps > _PATIENCE
         is_stuck = self._start.warm and step.primal_share < _STUCK_STEP
         is_dear = aim.optional and is_late and step.objective > _VERY_DEAR
-        if aim.hasty:
+        if aim.has_fallback:
             is_far = is_late and step.dual_error > _LOST_DUAL_ERROR
         else:
             is_far = self._steps > 2 * _PATIENCE and step.primal_error > 1

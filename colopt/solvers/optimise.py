@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from colopt.models.containers import remember
-from colopt.models.exchangers import APPROACH_SCALE
-from colopt.models.tags import ConstraintTag, RowKind, Tagged
-from colopt.solvers.attempts import LAST_RESORT, ROUGH, STARTS, Aim, Distance, Referee, Start
+from colopt.models.blocks.containers import remember
+from colopt.models.blocks.tags import ConstraintTag, RowKind, Tagged
+from colopt.models.equipment.exchangers import APPROACH_SCALE
+from colopt.solvers.attempts import LAST_RESORT, ROUGH, STARTS, Aim, Distance, EarlyStop, Start
 from colopt.solvers.nlp.compiled import Compiler, row_groups
 from colopt.solvers.nlp.ipopt import run_ipopt
 from colopt.solvers.nlp.program import Elastic, Program
@@ -146,7 +146,7 @@ class Optimiser:
         at an `optional` one once it has gone astray. A `rough` one stops some digits short.
         """
         to_beat = rival.objective if rival and rival.feasible else None
-        aim = Aim(to_beat, optional, rough, hasty=not self.persists)
+        aim = Aim(to_beat, optional, rough, has_fallback=not self.persists)
         attempt = partial(self._attempt, objective, scales, tagged, list(held), aim)
         distance = distance if self.multipliers else Distance.FAR
         if distance in (Distance.NONE, Distance.NEAR):
@@ -198,16 +198,16 @@ class Optimiser:
                 program,
                 options | ({} if start.warm else self.first_options),
                 multipliers=self._recall(program, fresh=not start.warm),
-                give_up=(referee := Referee(program, start, aim)),
+                give_up=(stop := EarlyStop(program, start, aim)),
                 curvature=start.curvature(aim),
             )
             iterations += outcome.iterations
-            if referee.best_possible is not None:
-                return Trial(Ending.BEATEN, "", referee.best_possible, sense, iterations=iterations)
+            if stop.best_possible is not None:
+                return Trial(Ending.BEATEN, "", stop.best_possible, sense, iterations=iterations)
             if outcome.converged:
                 break
         else:
-            why = _ASTRAY.format(outcome.iterations) if referee.is_astray else outcome.message
+            why = _ASTRAY.format(outcome.iterations) if stop.is_astray else outcome.message
             return Trial(Ending.FAILED, why, iterations=iterations)
         program.load(outcome.x)
         self._remember(program, outcome.multipliers)

@@ -8,7 +8,7 @@ import numpy as np
 
 from colopt.case.case import Tables
 from colopt.case.errors import InputError
-from colopt.case.internals import Internals, Limits
+from colopt.case.tables.internals import Internals, Limits
 from colopt.correlations.limits import Validity
 from colopt.correlations.packing.bed import (
     Bed,
@@ -24,7 +24,7 @@ from colopt.models.internals.packing.section import check_live
 from colopt.results import beds
 from colopt.results.records.internals import Hydraulics
 from colopt.results.records.record import Record, rows_of
-from colopt.solvers.rounding import standard_sizes
+from colopt.solvers.search.rounding import standard_sizes
 
 
 def _loads(tables: Tables, numbers: list[int]) -> BedLoads:

@@ -11,16 +11,16 @@ from colopt.case.case import Case
 from colopt.case.errors import InputError, SolverError
 from colopt.case.units import Quantity
 from colopt.models import freedom
+from colopt.models.copying import copy_state
 from colopt.models.plant import Plant
-from colopt.models.twins import copy_state
+from colopt.reporting.result import Result
 from colopt.results.column import describe
-from colopt.results.result import Result
 from colopt.solvers.nlp.compiled import without_collections
 from colopt.solvers.sensitivity import Sensitivity
 from colopt.studies.design import with_best_trays
-from colopt.studies.inputs import changed, input_at, scalars
 from colopt.studies.problem import Problem, prepare
-from colopt.studies.warm import keep_scales
+from colopt.studies.sweep.inputs import changed, input_at, scalars
+from colopt.studies.sweep.warm import keep_scales
 
 VALIDITY = "These slopes hold at this number of trays, and while the same limits bind."
 _STEP = 1e-5
@@ -46,7 +46,7 @@ class _Solved(Problem):
 
     def slopes(self, result: Result, inputs: dict[str, Quantity]) -> dict[str, dict[str, float]]:
         base = scalars(result._solved())
-        sensitivity = Sensitivity(self._plant, self._bench.optimiser.compiler, self._trial)
+        sensitivity = Sensitivity(self._plant, self._session.optimiser.compiler, self._trial)
         found = {}
         for path, given in inputs.items():
             size = min(given.si, 1 - given.si) if 0.5 < given.si < 1 else abs(given.si)

@@ -2,8 +2,8 @@
 
 from colopt.case.case import Case, auto_internals, choices_of, tables_of
 from colopt.case.errors import InputError
-from colopt.results.result import Result
-from colopt.solvers.workbench import Progress
+from colopt.reporting.result import Result
+from colopt.solvers.search.session import Progress
 from colopt.studies import kinds, ranking
 from colopt.studies.problem import run
 from colopt.studies.scenarios import design_for_all

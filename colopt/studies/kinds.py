@@ -6,9 +6,9 @@ from typing import Any
 from colopt.case.case import Case, auto_internals, lookup, tables_of
 from colopt.case.fields import normal_key
 from colopt.models.internals.trays.practice import LEAST_TRAY_DIAMETER
+from colopt.reporting.result import Result
 from colopt.results.advice import VALVES_MAY_SUIT, packing_advice, valves_may_suit
-from colopt.results.result import Result
-from colopt.solvers.workbench import Progress
+from colopt.solvers.search.session import Progress
 from colopt.studies import ranking
 
 Design = Callable[[Case, Progress], Result]

@@ -6,33 +6,34 @@ from typing import Any, NoReturn
 
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError, keeping_warnings
-from colopt.case.internals import SECTION_SETTINGS
 from colopt.case.readings import case_keys
+from colopt.case.tables.internals import SECTION_SETTINGS
 from colopt.models import freedom
+from colopt.models.blocks.tags import RowKind
+from colopt.models.network.process import Process, make_process
 from colopt.models.plant import Plant
-from colopt.models.process import Process, make_process
-from colopt.models.tags import RowKind
 from colopt.properties.tray_fluids import Keys
+from colopt.reporting.result import Result, failure
 from colopt.results.column import describe
 from colopt.results.limits import added_rows
 from colopt.results.records.column import ColumnResult, Rounding
-from colopt.results.result import Result, failure
-from colopt.solvers import diagnosis, screening
 from colopt.solvers.attempts import Distance
-from colopt.solvers.branches import settle_branch
+from colopt.solvers.diagnosis import screening
+from colopt.solvers.diagnosis.misses import ConflictError, diagnose, explain_failure
 from colopt.solvers.edits import Baseline, Edits, check_bounds, check_solvable
-from colopt.solvers.estimate import Estimate, estimate, starting_pressure, typical_efficiency
-from colopt.solvers.first_layout import first_layout
-from colopt.solvers.hardware import starting_hardware
-from colopt.solvers.minimum_reflux import asks_for_minimum, minimum_reflux
 from colopt.solvers.nlp.compiled import row_groups, without_collections
 from colopt.solvers.nlp.interface import fill_suffixes
 from colopt.solvers.nlp.unhandled import refuse_unhandled
 from colopt.solvers.optimise import Trial
-from colopt.solvers.packed_search import GridCheck, refine
-from colopt.solvers.rounding import rounded
-from colopt.solvers.search import Search
-from colopt.solvers.workbench import Progress, Workbench
+from colopt.solvers.search.beds import GridCheck, refine
+from colopt.solvers.search.branches import settle_branch
+from colopt.solvers.search.minimum_reflux import asks_for_minimum, minimum_reflux
+from colopt.solvers.search.moves import starting_hardware
+from colopt.solvers.search.rounding import rounded
+from colopt.solvers.search.session import DesignSession, Progress
+from colopt.solvers.search.steps import Search
+from colopt.solvers.start.estimate import Estimate, estimate, starting_pressure, typical_efficiency
+from colopt.solvers.start.first_layout import first_layout
 
 
 def prepare(case: Case, mode: str | None, like: Process | None = None) -> Process:
@@ -108,7 +109,7 @@ class Problem:
         with keeping_warnings(process.notes):
             self._start()
         if private:
-            self._bench.objective = self._plant.model.component("objective")
+            self._session.objective = self._plant.model.component("objective")
         else:
             self._plant.export_scales()
             self._baseline = Baseline(self._plant)
@@ -120,7 +121,7 @@ class Problem:
 
     def _set_up(self, keys: Keys) -> None:
         self._plant = Plant(self._process, keys, outline=self._private)
-        self._bench = Workbench(self._plant)
+        self._session = DesignSession(self._plant)
 
     def _start(self) -> None:
         process, guess = self._process, self._guess
@@ -129,11 +130,11 @@ class Problem:
         if process.internals:
             self._plant.hardware = starting_hardware(process.internals)
         try:
-            self._bench.converger.cold_start(layout, guess)
+            self._session.converger.cold_start(layout, guess)
         except SolverError as error:
-            raise diagnosis.explain_failure(process, guess, error) from None
+            raise explain_failure(process, guess, error) from None
         self._plant.impose_specs()
-        self._specs_met = not process.designing and self._bench.converger.meet_specs()
+        self._specs_met = not process.designing and self._session.converger.meet_specs()
 
     @without_collections
     def solve(self, *, progress: Progress | None = None) -> Result:
@@ -166,45 +167,45 @@ class Problem:
         refuse_unhandled(self.model)
         self._edits = edits = self._baseline.read()
         check_solvable(
-            self._plant, edits, self._bench.optimiser.compiler.system(row_groups(self.model))
+            self._plant, edits, self._session.optimiser.compiler.system(row_groups(self.model))
         )
-        self._bench.honour(edits)
+        self._session.honour(edits)
 
     def __getstate__(self) -> NoReturn:
         raise TypeError("A Problem holds compiled code. Pickle its case, its model or its result.")
 
     def _solve(self, progress: Progress) -> ColumnResult:
-        process, plant, bench = self._process, self._plant, self._bench
+        process, plant, session = self._process, self._plant, self._session
         customised = self._edits.reshapes
         if process.designing and not customised:
             freedom.check_has_a_purpose(process)
-        bench.optimiser.strictness = 1.0
+        session.optimiser.strictness = 1.0
         if not process.sizes_trays and self._edits.only_limits:
             if not (self._private and self._specs_met):
                 self._simulate()
-            second = settle_branch(bench)
-            if bench.converger.correct_keys():
+            second = settle_branch(session)
+            if session.converger.correct_keys():
                 self._simulate()
             if process.fills:
-                self._grid = refine(bench, self._simulate_grid)
+                self._grid = refine(session, self._simulate_grid)
             check_bounds(self._edits)
             data = self._describe(Trial() if customised else None)
             data.warnings[:0] = [second] if second else []
             return data
-        search = Search(bench, self._guess, progress)
+        search = Search(session, self._guess, progress)
         best, self._grid = search.run(), search.grid
         try:
             self._require(best.trial, pinched=search.pinched)
-        except diagnosis.ConflictError as miss:
+        except ConflictError as miss:
             if search.stalled and _is_unbounded(process):
                 raise SolverError(f"No design was found, though one may exist. {miss}") from None
             raise
         standards = process.internals.standard_sizes if process.internals else None
         if not (standards and plant.sections):
             return self._describe(best.trial)
-        with rounded(plant.sections, standards, lambda: bench.solve(Distance.MOVED).trial):
+        with rounded(plant.sections, standards, lambda: session.solve(Distance.MOVED).trial):
             search.forget_layouts()
-            bought = search.polished(search.descend(bench.solve())).trial
+            bought = search.polished(search.descend(session.solve())).trial
             self._require(bought)
             data, before = self._describe(bought), best.trial.objective
         extra = bought.objective - before
@@ -214,14 +215,14 @@ class Problem:
         return data
 
     def _simulate(self) -> None:
-        bench = self._bench
-        if self._specs_met and bench.converger.meet_specs():
+        session = self._session
+        if self._specs_met and session.converger.meet_specs():
             return
-        nearest = bench.solve(Distance.FAR)
+        nearest = session.solve(Distance.FAR)
         if nearest.trial.feasible:
-            self._require(bench.polish().trial)
-        elif not bench.converger.restart_elsewhere(self._guess):
-            bench.move(nearest)
+            self._require(session.polish().trial)
+        elif not session.converger.restart_elsewhere(self._guess):
+            session.move(nearest)
             self._require(nearest.trial)
         self._specs_met = True
 
@@ -240,8 +241,8 @@ class Problem:
         case = self._case.with_values(steady)
         try:
             Problem(case, prepare(case, "design"), private=True)._solve(lambda line: None)
-        except diagnosis.ConflictError as conflict:
-            return diagnosis.ConflictError(
+        except ConflictError as conflict:
+            return ConflictError(
                 f"{conflict} (This takes a typical tray efficiency, since a flooded tray has none.)"
             )
         except (InfeasibleError, SolverError):
@@ -253,9 +254,9 @@ class Problem:
             limited = trial.missed(RowKind.LIMIT) or trial.missed(RowKind.APPROACH)
             if limited and trial.missed(RowKind.SPEC) and (overloaded := self._overloaded()):
                 raise overloaded
-            error = diagnosis.diagnose(self._plant, trial, pinched=pinched)
+            error = diagnose(self._plant, trial, pinched=pinched)
             raise (
-                diagnosis.explain_failure(self._process, self._guess, error)
+                explain_failure(self._process, self._guess, error)
                 if isinstance(error, SolverError)
                 else error
             )
@@ -268,8 +269,8 @@ class Problem:
                 plant.arrange(plant.layout, replace(plant.hardware, utilities=utilities))
         data, self._trial = describe(plant, trial, brief=self._brief), trial
         if trial:
-            data.limits += added_rows(self._bench.user_rows, trial)
-            data.objective = None if self._bench.objective is None else trial.objective
+            data.limits += added_rows(self._session.user_rows, trial)
+            data.objective = None if self._session.objective is None else trial.objective
         data.grid_change, data.warnings = self._grid.change, self._grid.warnings + data.warnings
         return data
 

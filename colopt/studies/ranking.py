@@ -5,8 +5,8 @@ from typing import Any
 
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError
+from colopt.reporting.result import Result
 from colopt.results.records.column import Rank
-from colopt.results.result import Result
 
 FOR_TRAYS = ("column.trays", "column.efficiency", "column.pressure_drop", "column.bottom_pressure")
 

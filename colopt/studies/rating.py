@@ -8,17 +8,17 @@ from pyomo.core import ConcreteModel
 
 from colopt.case.case import Case, Tables, tables_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError
-from colopt.case.internals import SECTION_SETTINGS, Internals
-from colopt.case.reader import read_loads
+from colopt.case.files.reader import read_loads
 from colopt.case.readings import case_keys
+from colopt.case.tables.internals import SECTION_SETTINGS, Internals
 from colopt.correlations.trays.geometry import Loads, Tray
 from colopt.models.internals.sections import Sections
+from colopt.reporting.result import Result, failure
 from colopt.results import trays
 from colopt.results.beds import RatedBed, bed_row, service_warnings
 from colopt.results.records.internals import BedSection, Loading, RatingResult, Row, Section
-from colopt.results.result import Result, failure
-from colopt.solvers.hardware import starting_hardware
-from colopt.solvers.sizing import size_trays
+from colopt.solvers.search.moves import starting_hardware
+from colopt.solvers.search.sizing import size_trays
 from colopt.studies.bed_rating import bed_rows, rate_beds
 from colopt.studies.design import simulate
 

@@ -7,23 +7,23 @@ from colopt.case.case import Case, scenarios_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError
 from colopt.case.readings import case_keys
 from colopt.models import freedom
+from colopt.models.copying import copy_state
+from colopt.models.network.process import Process
 from colopt.models.plant import Plant
-from colopt.models.process import Process
 from colopt.models.scenarios import SharedColumn
-from colopt.models.twins import copy_state
+from colopt.reporting.result import Result, failure
 from colopt.results.column import describe
 from colopt.results.records.column import ColumnResult, Costs, ScenarioResult
 from colopt.results.records.outcome import LimitRow
 from colopt.results.records.record import plain
-from colopt.results.result import Result, failure
 from colopt.solvers.attempts import Distance
-from colopt.solvers.estimate import estimate, starting_pressure
 from colopt.solvers.nlp.compiled import Compiler, without_collections
 from colopt.solvers.optimise import LOOSE_ROWS, Optimiser, Trial
-from colopt.solvers.rounding import rounded
-from colopt.solvers.search import Search
-from colopt.solvers.shared import SharedBench
-from colopt.solvers.workbench import Progress, Workbench
+from colopt.solvers.search.rounding import rounded
+from colopt.solvers.search.session import DesignSession, Progress
+from colopt.solvers.search.shared import SharedSession
+from colopt.solvers.search.steps import Search
+from colopt.solvers.start.estimate import estimate, starting_pressure
 from colopt.studies.problem import Problem, plant_of, prepare
 
 
@@ -36,12 +36,12 @@ def _start_alone(plant: Plant, designed: Plant) -> None:
     plant.arrange(plant.layout, replace(plant.hardware, beds=()))
     plant.column.refresh_feeds()
     plant.impose_specs()
-    bench = Workbench(plant)
-    bench.objective = plant.model.objective
-    bench.optimiser.row_violation = LOOSE_ROWS
+    session = DesignSession(plant)
+    session.objective = plant.model.objective
+    session.optimiser.row_violation = LOOSE_ROWS
     copied = process.mixture.names == designed.process.mixture.names
-    if not (copied and bench.solve(Distance.FAR).trial.converged):
-        bench.converger.cold_start(designed.layout, guess)
+    if not (copied and session.solve(Distance.FAR).trial.converged):
+        session.converger.cold_start(designed.layout, guess)
 
 
 def _solve(cases: dict[str, Case], weights: list[float], progress: Progress) -> ColumnResult:
@@ -66,23 +66,24 @@ def _solve(cases: dict[str, Case], weights: list[float], progress: Progress) -> 
     optimiser = Optimiser(column.model, Compiler())
     optimiser.row_violation = LOOSE_ROWS
     plants = dict(zip((f"the scenario '{name}'" for name in cases), column.plants, strict=True))
-    bench = SharedBench(optimiser, column.model.objective, plants, column.plants)
-    search = Search(bench, None, progress)
+    session = SharedSession(optimiser, column.model.objective, plants, column.plants)
+    search = Search(session, None, progress)
     best = search.run()
     assert lead.sections is not None
     standards = lead.sections.given.standard_sizes if best.trial.feasible else None
 
     def solve() -> Trial:
-        return bench.solve(Distance.FAR).trial
+        return session.solve(Distance.FAR).trial
 
     with rounded(lead.sections, standards, solve) if standards else nullcontext():
-        trial = search.polished(bench.snapshot(best.trial)).trial if standards else best.trial
+        trial = search.polished(session.snapshot(best.trial)).trial if standards else best.trial
         if not trial.converged:
             raise SolverError(f"IPOPT did not converge on the scenarios together: {trial.message}")
         if not trial.feasible:
             raise InfeasibleError(
-                f"No one column was found for all the scenarios: it misses {bench.misses(trial)}. "
-                "Relax that, or let a small scenario run at more reflux than its purity needs."
+                f"No one column was found for all the scenarios: it misses "
+                f"{session.misses(trial)}. Relax that, or let a small scenario run at more reflux "
+                "than its purity needs."
             )
         return _describe(cases, weights, column.plants, trial)
 

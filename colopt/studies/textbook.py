@@ -6,16 +6,16 @@ import numpy as np
 
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError, SolverError
-from colopt.models.process import Process, typical_pressure
+from colopt.models.network.process import Process, typical_pressure
 from colopt.properties.components import resolve_all
-from colopt.properties.flash import normalise
+from colopt.properties.equilibrium.flash import normalise
 from colopt.properties.selection import make_mixture
-from colopt.solvers import start
 from colopt.solvers.classical.binary import EquilibriumCurve, curve_of
 from colopt.solvers.classical.cascade import Cascade, Profile
 from colopt.solvers.classical.plates import successive_plates_method
-from colopt.solvers.estimate import estimate
-from colopt.solvers.first_layout import first_layout
+from colopt.solvers.start.estimate import estimate
+from colopt.solvers.start.first_layout import first_layout
+from colopt.solvers.start.profile import cascade_of, first_profile
 from colopt.studies.problem import prepare
 
 _SWEEPS, _TOLERANCE = 2000, 1e-9
@@ -95,8 +95,8 @@ def _sweep(
     if wanted:
         top = normalise(guess.top) * (given["distillate.flow"].low or 0.0) / scale
         guess = replace(guess, top=top, reflux_ratio=given["reflux_ratio"].low or 0.0)
-    cascade = start.cascade_of(process, first_layout(process, guess), guess)
-    return process, cascade, start.first_profile(process, cascade, guess, _SWEEPS, tolerance)
+    cascade = cascade_of(process, first_layout(process, guess), guess)
+    return process, cascade, first_profile(process, cascade, guess, _SWEEPS, tolerance)
 
 
 def _finished(process: Process, profile: Profile, method: str) -> StageProfile:

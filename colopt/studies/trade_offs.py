@@ -9,10 +9,10 @@ import pandas as pd
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError, suggest
 from colopt.case.fields import MOST_TRAYS
-from colopt.models.costing import annual_factor
+from colopt.models.equipment.costing import annual_factor
 from colopt.studies.design import design
-from colopt.studies.inputs import input_at
-from colopt.studies.sweep import sweep
+from colopt.studies.sweep.inputs import input_at
+from colopt.studies.sweep.run import sweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -109,7 +109,7 @@ def plot_trade_off(table: pd.DataFrame) -> "Figure":
         >>> bool(colopt.plot_trade_off(table).axes)
         True
     """
-    from colopt.results.study_plots import trade_off_figure
+    from colopt.reporting.plots.studies import trade_off_figure
 
     if not isinstance(table, pd.DataFrame) or "cost.total_annual" not in table:
         raise InputError("table: it holds no cost. Give a sweep in which some point was designed.")
@@ -145,7 +145,7 @@ def plot_tornado(
         >>> len(figure.axes)
         1
     """
-    from colopt.results.study_plots import tornado_figure
+    from colopt.reporting.plots.studies import tornado_figure
 
     for path, ends in ranges.items():
         input_at(case, path)

@@ -8,13 +8,14 @@ import numpy as np
 from colopt.case.case import Case, Tables, is_ranking, tables_of
 from colopt.case.errors import InputError
 from colopt.case.units import ATMOSPHERE
-from colopt.models.process import typical_pressure
+from colopt.models.network.process import typical_pressure
 from colopt.properties.components import Component, resolve_all
 from colopt.properties.components.curves import REFERENCE_TEMPERATURE
-from colopt.properties.diagram import Diagram, diagrams, liquids_of
-from colopt.properties.flash import bubble_point
+from colopt.properties.equilibrium.diagram import Diagram, diagrams, liquids_of
+from colopt.properties.equilibrium.flash import bubble_point
 from colopt.properties.mixture import Mixture
 from colopt.properties.selection import make_mixture
+from colopt.reporting.result import Result
 from colopt.results.records.outcome import Thermo
 from colopt.results.records.pairs import (
     AzeotropeRow,
@@ -24,7 +25,6 @@ from colopt.results.records.pairs import (
     PairRow,
     PairsResult,
 )
-from colopt.results.result import Result
 
 
 def _pressure(tables: Tables, notes: list[str]) -> float:

@@ -1,8 +1,8 @@
 import pytest
 
 import colopt
-from colopt.case.catalogue import catalogue, find_packing
-from colopt.case.packing import Packing
+from colopt.case.tables.catalogue import catalogue, find_packing
+from colopt.case.tables.packing import Packing
 
 
 @pytest.mark.parametrize(

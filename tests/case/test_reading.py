@@ -7,7 +7,7 @@ import pytest
 
 import colopt
 from colopt.case.case import tables_of
-from colopt.case.reader import read_case, read_loads
+from colopt.case.files.reader import read_case, read_loads
 from colopt.case.units import to_si
 from tests.support import EXAMPLES, benzene_design, benzene_toluene
 

@@ -7,7 +7,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from colopt.case.schema import case_schema
-from colopt.studies.inputs import TEMPERATURE_DIFFERENCES
+from colopt.studies.sweep.inputs import TEMPERATURE_DIFFERENCES
 from tests.support import EXAMPLES, ROOT
 
 FILES = [

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from colopt.case.cost import Cost
+from colopt.case.tables.cost import Cost
 from colopt.correlations.cost import bases, turton, wall
 from colopt.correlations.cost.curves import Vessel, capital_recovery_factor
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from benchmarks import fri_trays
-from colopt.case.internals import TRAY_METHODS
+from colopt.case.tables.internals import TRAY_METHODS
 from colopt.correlations.smooth import exprel
 from colopt.correlations.trays import efficiency, sieve
 from colopt.correlations.trays import valve_and_cap as devices
 from colopt.correlations.trays.geometry import Tray, segment_angle
 from colopt.correlations.trays.valve_and_cap import FOOT, INCH, POUND_PER_CUBIC_FOOT
-from colopt.models.process import DEFAULT_EFFICIENCY
+from colopt.models.network.process import DEFAULT_EFFICIENCY
 
 GPM = 6.30902e-5
 

@@ -10,8 +10,8 @@ from fluids import packed_tower
 from fluids.filters import square_edge_grill
 from scipy.optimize import brentq
 
-from colopt.case.internals import Internals, Limits
-from colopt.case.packing import Packing
+from colopt.case.tables.internals import Internals, Limits
+from colopt.case.tables.packing import Packing
 from colopt.correlations.packing.bed import Bed, BedLoads, fill_of, flooding_fraction, rate_bed
 from colopt.correlations.packing.billet import (
     billet_dry_gradient,

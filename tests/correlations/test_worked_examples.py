@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from colopt.case.internals import Limits
+from colopt.case.tables.internals import Limits
 from colopt.correlations.smooth import unchanged
 from colopt.correlations.trays import efficiency, froth, sieve
 from colopt.correlations.trays.geometry import (

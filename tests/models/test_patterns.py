@@ -4,10 +4,10 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from colopt.models.containers import children, entries, plain_bounds
-from colopt.models.layout import Layout
+from colopt.models.blocks.containers import children, entries, plain_bounds
+from colopt.models.copying import copy_state
+from colopt.models.network.layout import Layout
 from colopt.models.plant import Plant
-from colopt.models.twins import copy_state
 from colopt.solvers.nlp.compiled import Compiler, row_groups
 from colopt.studies.problem import build, plant_of
 from tests.support import benzene_design, benzene_toluene

@@ -8,8 +8,8 @@ from scipy.integrate import quad
 from thermo import Chemical
 
 from colopt.case.errors import InputError
-from colopt.properties import flash
 from colopt.properties.components import Component, databank, resolve
+from colopt.properties.equilibrium import flash
 from tests.support import mixture_of
 
 

@@ -8,10 +8,10 @@ from scipy.optimize import brentq
 from thermo.interaction_parameters import IPDB
 
 from colopt.case.errors import InputError
-from colopt.properties import flash
-from colopt.properties.henry import CleggBrimblecombe, duroudier_ammonia
+from colopt.properties.equilibrium import flash
+from colopt.properties.equilibrium.henry import CleggBrimblecombe, duroudier_ammonia
+from colopt.properties.equilibrium.stability import splits
 from colopt.properties.mixture import log_k
-from colopt.properties.stability import splits
 from tests.properties.measured import (
     ACETONE_HENRY,
     ACETONE_WATER,

@@ -6,9 +6,9 @@ import thermo
 from thermo.unifac import DOUFIP2016, DOUFSG
 
 from colopt.case.errors import InputError
-from colopt.properties import flash, groups
-from colopt.properties.activity import BINARY_MODELS
 from colopt.properties.components import resolve
+from colopt.properties.equilibrium import flash, groups
+from colopt.properties.equilibrium.activity import BINARY_MODELS
 from colopt.properties.pairs import conversion, listed
 from tests.support import binary, mixture_of
 

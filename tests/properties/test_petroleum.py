@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import colopt
-from colopt.case.assay import Assay
+from colopt.case.tables.assay import Assay
 from colopt.properties.components import petroleum, resolve
 from tests.support import mixture_of, solved
 

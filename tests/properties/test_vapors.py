@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from colopt.properties import flash
-from colopt.properties.hydrochloric_acid import pitzer
+from colopt.properties.equilibrium import flash
+from colopt.properties.equilibrium.hydrochloric_acid import pitzer
 from tests.properties.measured import WATER_ACETIC_ACID
 from tests.support import binary, mixture_of
 

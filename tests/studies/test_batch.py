@@ -9,7 +9,7 @@ from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
 import colopt
-from colopt.properties import flash
+from colopt.properties.equilibrium import flash
 from tests.support import EXAMPLES, mixture_of, solved
 
 LIGHT, HEAVY = "n-heptane", "n-octane"

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 import colopt
 from colopt.correlations.smooth import exp
-from colopt.properties import flash
-from colopt.properties.textbook import ConstantMolarOverflow
+from colopt.properties.equilibrium import flash
+from colopt.properties.equilibrium.textbook import ConstantMolarOverflow
 from colopt.studies.problem import Problem, prepare
 from tests.support import data, mixture_of, solved
 

@@ -11,7 +11,7 @@ import colopt
 from benchmarks import robustness
 from colopt.case.case import tables_of
 from colopt.cli import main
-from colopt.results.audit import audit
+from colopt.results.audit.verdict import audit
 from colopt.results.records.column import ColumnResult
 from colopt.results.records.record import plain
 from colopt.studies.problem import prepare

@@ -7,7 +7,7 @@ import pytest
 from fluids.filters import square_edge_grill
 
 import colopt
-from colopt.case.catalogue import catalogue
+from colopt.case.tables.catalogue import catalogue
 from tests.support import EXAMPLES, benzene_design, solved
 
 

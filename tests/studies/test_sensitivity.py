@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import colopt
-from colopt.studies.inputs import changed, input_at, scalars
+from colopt.studies.sweep.inputs import changed, input_at, scalars
 from tests.support import EXAMPLES, benzene_design, benzene_toluene, solved
 
 STEAM = "cost.prices.medium-pressure steam"

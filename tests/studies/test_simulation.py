@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import colopt
 from benchmarks import robustness
-from colopt.results.audit import audit
+from colopt.results.audit.verdict import audit
 from colopt.results.records.column import ColumnResult
 from colopt.results.records.record import plain
 from colopt.studies.problem import prepare

@@ -14,7 +14,7 @@ from scipy import stats
 
 import colopt
 from colopt.cli import main
-from colopt.studies.points import points_of
+from colopt.studies.sweep.points import points_of
 from tests.support import EXAMPLES, benzene_design, benzene_toluene, solved
 
 REFLUX, PURITY = "specs.reflux_ratio", "products.distillate.mole_fractions.benzene"

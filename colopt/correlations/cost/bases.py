@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from colopt.case.cost import Cost
+from colopt.case.tables.cost import Cost
 from colopt.correlations.cost import luyben, seider, towler, turton, wall
 from colopt.correlations.cost.curves import Price, Pump, Vessel
 from colopt.correlations.smooth import Value

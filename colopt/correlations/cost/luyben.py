@@ -3,7 +3,7 @@
 They were seen in public code with no base year and no range, so they are never escalated.
 """
 
-from colopt.case.cost import Cost
+from colopt.case.tables.cost import Cost
 from colopt.correlations.cost.curves import Price, Vessel
 from colopt.correlations.smooth import Value
 

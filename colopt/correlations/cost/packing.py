@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from colopt.case.cost import Cost
+from colopt.case.tables.cost import Cost
 from colopt.correlations.cost import seider
 from colopt.correlations.packing.bed import Fill
 

@@ -3,7 +3,7 @@
 The coefficients are as OpenPyTEA and BioSTEAM quote them, in the book's US units.
 """
 
-from colopt.case.cost import Cost
+from colopt.case.tables.cost import Cost
 from colopt.case.units import ATMOSPHERE
 from colopt.correlations.cost import wall
 from colopt.correlations.cost.curves import Curve, Price, Pump, Vessel, log_polynomial, offset_power

@@ -3,7 +3,7 @@
 The coefficients are as OpenPyTEA quotes them.
 """
 
-from colopt.case.cost import Cost
+from colopt.case.tables.cost import Cost
 from colopt.correlations.cost import wall
 from colopt.correlations.cost.curves import Curve, Price, Pump, Vessel, offset_power
 from colopt.correlations.smooth import Value

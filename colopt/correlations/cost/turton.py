@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from colopt.case.cost import Cost
+from colopt.case.tables.cost import Cost
 from colopt.case.units import ATMOSPHERE
 from colopt.correlations.cost import seider
 from colopt.correlations.cost.curves import Price, Vessel

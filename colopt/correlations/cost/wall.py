@@ -6,7 +6,7 @@ them. This is enough for a price, and is no mechanical design.
 
 import math
 
-from colopt.case.cost import Cost
+from colopt.case.tables.cost import Cost
 from colopt.case.units import ATMOSPHERE
 from colopt.correlations.cost.curves import Vessel
 from colopt.correlations.smooth import Value, larger, smaller, soft_max

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from colopt.case.catalogue import find_packing
 from colopt.case.errors import InputError
 from colopt.case.fields import Setting
-from colopt.case.internals import Internals, Limits
-from colopt.case.packing import Packing
+from colopt.case.tables.catalogue import find_packing
+from colopt.case.tables.internals import Internals, Limits
+from colopt.case.tables.packing import Packing
 from colopt.correlations.limits import Limit, Validity
 from colopt.correlations.packing.billet import (
     billet_dry_gradient,

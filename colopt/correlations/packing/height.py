@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from colopt.case.packing import Packing
+from colopt.case.tables.packing import Packing
 from colopt.correlations.smooth import (
     Value,
     exp,

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from operator import attrgetter
 
-from colopt.case.beds import BED_METHODS
 from colopt.case.errors import InputError
-from colopt.case.internals import Internals
-from colopt.case.packing import Packing
+from colopt.case.tables.beds import BED_METHODS
+from colopt.case.tables.internals import Internals
+from colopt.case.tables.packing import Packing
 from colopt.correlations.packing.charts import KISTER_GILL_MOST_FACTOR
 from colopt.correlations.packing.films import duroudier_active_area, duroudier_renewal_factor
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from colopt.case.errors import InputError
-from colopt.case.internals import Internals
+from colopt.case.tables.internals import Internals
 from colopt.correlations.limits import Validity
 from colopt.correlations.packing.bed import Bed, BedRating, Fill, corrugated, delft, delft_range
 from colopt.correlations.packing.billet import billet_films, billet_holdup, billet_loaded_area

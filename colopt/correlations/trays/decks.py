@@ -1,7 +1,7 @@
 """The tray that a case describes, and whether it can be built."""
 
 from colopt.case.errors import InputError
-from colopt.case.internals import Internals
+from colopt.case.tables.internals import Internals
 from colopt.correlations.smooth import Value
 from colopt.correlations.trays import valve_and_cap
 from colopt.correlations.trays.geometry import Tray

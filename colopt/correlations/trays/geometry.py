@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from colopt.case.internals import TRAY_METHODS
+from colopt.case.tables.internals import TRAY_METHODS
 from colopt.correlations.smooth import Value, cos, sin, soft_max, soft_min, sqrt
 
 # Sinnott's 0.79 m example has 50 mm strips, and he takes them to 100 mm (calming zones) and 75 mm

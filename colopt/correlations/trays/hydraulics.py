@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from colopt.case.internals import Limits
+from colopt.case.tables.internals import Limits
 from colopt.correlations.limits import Limit, Validity
 from colopt.correlations.smooth import GRAVITY, Keep, Value, exp, smaller, soft_max, sqrt, unchanged
 from colopt.correlations.trays import sieve

@@ -7,16 +7,16 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from colopt.case.column import Column
-from colopt.case.cost import Cost
 from colopt.case.fields import Setting
-from colopt.case.internals import Internals, Limits
+from colopt.case.tables.column import Column
+from colopt.case.tables.cost import Cost
+from colopt.case.tables.internals import Internals, Limits
 from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import Value, exp, find_root, log
-from colopt.models.column import ColumnModel
-from colopt.models.containers import values_of
-from colopt.models.layout import Hardware
-from colopt.models.stage import vapor_temperature
+from colopt.models.blocks.containers import values_of
+from colopt.models.network.column import ColumnModel
+from colopt.models.network.layout import Hardware
+from colopt.models.transfer.stage import vapor_temperature
 from colopt.properties.tray_fluids import Keys, TrayFluids
 
 #: What the correlations rate: a tray or a bed.

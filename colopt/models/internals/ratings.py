@@ -7,10 +7,10 @@ from typing import Any
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Block, Constraint, Var
 
-from colopt.models.column import ColumnModel
+from colopt.models.blocks.patterns import Rows
 from colopt.models.internals.protocol import Rater, Unknowns
+from colopt.models.network.column import ColumnModel
 from colopt.models.network.network import INTERNALS
-from colopt.models.patterns import Rows
 
 
 class Ratings:

@@ -8,18 +8,18 @@ from typing import Any
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Block, Constraint, Var
 
-from colopt.case.cost import Cost
-from colopt.case.internals import Internals, Limits
+from colopt.case.tables.cost import Cost
+from colopt.case.tables.internals import Internals, Limits
 from colopt.correlations.limits import Limit
 from colopt.correlations.packing.bed import Fill
 from colopt.correlations.smooth import Value
-from colopt.models.containers import assign, write
+from colopt.models.blocks.containers import assign, write
+from colopt.models.blocks.tags import ConstraintTag, RowKind, Tagged, tag_each
 from colopt.models.internals.packing.section import Beds
 from colopt.models.internals.protocol import SectionInternals
 from colopt.models.internals.trays.practice import Practice
 from colopt.models.internals.trays.section import Trays
-from colopt.models.layout import Hardware
-from colopt.models.tags import ConstraintTag, RowKind, Tagged, tag_each
+from colopt.models.network.layout import Hardware
 
 
 class Sections:

@@ -11,8 +11,8 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from colopt.case.column import Column
-from colopt.models.layout import Layout
+from colopt.case.tables.column import Column
+from colopt.models.network.layout import Layout
 
 
 class Role(Enum):

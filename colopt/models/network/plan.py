@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.column import BOTTOM, TOP, Column
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN, Setting
-from colopt.models.layout import Layout
+from colopt.case.tables.column import BOTTOM, TOP, Column
+from colopt.models.network.layout import Layout
 from colopt.models.network.network import Attachment, Network, Role, StageKind
 
 #: A design looks no further than this unless the case says so.

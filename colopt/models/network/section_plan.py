@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.column import BOTTOM, TOP
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN, Setting
-from colopt.case.internals import Internals
-from colopt.models.layout import Layout
+from colopt.case.tables.column import BOTTOM, TOP
+from colopt.case.tables.internals import Internals
+from colopt.models.network.layout import Layout
 from colopt.models.network.network import Role, StageKind
 from colopt.models.network.plan import Plan, TrayGroup
 

@@ -2,7 +2,7 @@
 
 from colopt.correlations.packing.transfer import diffusivity_powers
 from colopt.models.network.network import StageKind
-from colopt.models.process import Process
+from colopt.models.network.process import Process
 from colopt.models.transfer.equilibrium import MixedSlice, Murphree, Still, Transfer
 from colopt.models.transfer.films import TwoFilms
 from colopt.models.transfer.junction import Junction

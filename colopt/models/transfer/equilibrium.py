@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from colopt.correlations.smooth import Value
-from colopt.models import stage as stages
-from colopt.models.stage import Stream
+from colopt.models.transfer import stage as stages
+from colopt.models.transfer.stage import Stream
 from colopt.properties.mixture import Mixture
 
 Equations = dict[str, Any]

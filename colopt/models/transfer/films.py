@@ -8,9 +8,9 @@ from pyomo.core import Param, Var
 
 from colopt.correlations.packing.two_film import Diffusion, Passing, Slice, Units
 from colopt.correlations.smooth import Value, exp, log
-from colopt.models import stage as stages
-from colopt.models.stage import leaving
+from colopt.models.transfer import stage as stages
 from colopt.models.transfer.equilibrium import Equations, Site, Transfer
+from colopt.models.transfer.stage import leaving
 from colopt.properties.mixture import Mixture
 
 UNIT_NAMES = tuple(field.name for field in fields(Units))

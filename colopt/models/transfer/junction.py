@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from colopt.correlations.smooth import exp
 from colopt.models.transfer.equilibrium import Equations, Site, Transfer
-from colopt.properties.textbook import ConstantMolarOverflow
+from colopt.properties.equilibrium.textbook import ConstantMolarOverflow
 
 
 def of_phase(site: Site, phase: str) -> Site:

@@ -8,7 +8,7 @@ import numpy as np
 
 from colopt.case.case import Tables
 from colopt.case.errors import InputError, suggest
-from colopt.case.thermo import ComponentData, UserCurve
+from colopt.case.tables.thermo import ComponentData, UserCurve
 from colopt.properties.components import databank, fallback, names, petroleum, vapor_pressure
 from colopt.properties.components.component import Component, lacking
 from colopt.properties.components.curves import CRITICAL_FORMS, REFERENCE_TEMPERATURE, Curve

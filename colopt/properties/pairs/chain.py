@@ -6,10 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from colopt.correlations.smooth import GAS_CONSTANT, Value
-from colopt.properties import groups
-from colopt.properties.activity import Binary
 from colopt.properties.components import ETHANOL, WATER, Component
 from colopt.properties.components.curves import REFERENCE_TEMPERATURE
+from colopt.properties.equilibrium import groups
+from colopt.properties.equilibrium.activity import Binary
+from colopt.properties.equilibrium.vapors import is_carboxylic_acid
 from colopt.properties.mixture import Source
 from colopt.properties.pairs import conversion, listed
 from colopt.properties.pairs.conversion import LogGamma, log_gamma_of
@@ -17,7 +18,6 @@ from colopt.properties.pairs.fitting import estimate_from_unifac
 from colopt.properties.pairs.solubility import sander_henry
 from colopt.properties.service import Service
 from colopt.properties.transport import Fractions
-from colopt.properties.vapors import is_carboxylic_acid
 
 Pair = tuple[Component, Component]
 Found = tuple[Binary, Source]

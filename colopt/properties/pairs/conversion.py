@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import leastsq
 from scipy.special import expit
 
-from colopt.properties.activity import BINARY_MODELS, Binary
 from colopt.properties.components import Component
+from colopt.properties.equilibrium.activity import BINARY_MODELS, Binary
 from colopt.properties.transport import Fractions
 
 LogGamma = Callable[[np.ndarray, Fractions], Sequence[np.ndarray]]

@@ -6,10 +6,10 @@ from itertools import combinations
 
 from colopt.case.case import Tables
 from colopt.case.errors import InputError
-from colopt.properties import groups
-from colopt.properties.activity import Binaries, Binary
 from colopt.properties.components import WATER, Component
-from colopt.properties.henry import HenryLaw, Solubility
+from colopt.properties.equilibrium import groups
+from colopt.properties.equilibrium.activity import Binaries, Binary
+from colopt.properties.equilibrium.henry import HenryLaw, Solubility
 from colopt.properties.mixture import Source
 from colopt.properties.pairs import chain, listed
 from colopt.properties.pairs.given import Assemble, GivenPairs

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import least_squares
 
-from colopt.case.thermo import Pair
-from colopt.properties.activity import BINARY_MODELS, Binary
+from colopt.case.tables.thermo import Pair
 from colopt.properties.components import Component
-from colopt.properties.flash import bubble_point, normalise
-from colopt.properties.groups import Unifac
+from colopt.properties.equilibrium.activity import BINARY_MODELS, Binary
+from colopt.properties.equilibrium.flash import bubble_point, normalise
+from colopt.properties.equilibrium.groups import Unifac
 from colopt.properties.mixture import Mixture, log_k
 
 _TYPICAL_TEMPERATURE = 350.0  # makes the fitted numbers of order one

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from colopt.case.case import Tables
 from colopt.case.errors import InputError
-from colopt.case.thermo import ACTIVITY_KEYS, Energy, Pair
+from colopt.case.tables.thermo import ACTIVITY_KEYS, Energy, Pair
 from colopt.correlations.smooth import GAS_CONSTANT
-from colopt.properties.activity import BINARY_MODELS, ActivityModel, Binary
 from colopt.properties.components import Component
 from colopt.properties.components.curves import REFERENCE_TEMPERATURE
-from colopt.properties.cubic import Cubic
+from colopt.properties.equilibrium.activity import BINARY_MODELS, ActivityModel, Binary
+from colopt.properties.equilibrium.cubic import Cubic
 from colopt.properties.mixture import Mixture, Source
 from colopt.properties.pairs.fitting import binary_from, fit_to_data
 

@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from colopt.properties.activity import Binary
 from colopt.properties.components import Component
+from colopt.properties.equilibrium.activity import Binary
 from colopt.properties.mixture import Source
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from colopt.case.units import ATMOSPHERE
 from colopt.properties.components import AMMONIA, WATER, Component, resolve
-from colopt.properties.cubic import Cubic
-from colopt.properties.henry import CleggBrimblecombe, HenryLaw, Solubility
+from colopt.properties.equilibrium.cubic import Cubic
+from colopt.properties.equilibrium.henry import CleggBrimblecombe, HenryLaw, Solubility
 from colopt.properties.mixture import Source
 from colopt.properties.pairs import listed
 

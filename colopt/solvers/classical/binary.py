@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 from colopt.case.errors import InfeasibleError
-from colopt.properties.flash import bubble_point
+from colopt.properties.equilibrium.flash import bubble_point
 from colopt.properties.mixture import Mixture
 from colopt.solvers.classical.shortcuts import require
 

@@ -11,9 +11,9 @@ from scipy.linalg import solve_banded
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from colopt.models.stage import TRACE_FLOOR
-from colopt.properties import flash
-from colopt.properties.flash import normalise
+from colopt.models.transfer.stage import TRACE_FLOOR
+from colopt.properties.equilibrium import flash
+from colopt.properties.equilibrium.flash import normalise
 from colopt.properties.mixture import Mixture, log_k
 
 _LEAST_FLOW = 1e-7

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import root
 from scipy.special import expit, logit
 
-from colopt.properties import flash
-from colopt.properties.flash import Split, normalise
+from colopt.properties.equilibrium import flash
+from colopt.properties.equilibrium.flash import Split, normalise
 from colopt.solvers.classical.cascade import Cascade, Profile
 
 

@@ -13,8 +13,8 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Block, Constraint, value
 
 from colopt.case.errors import InputError
-from colopt.models.containers import PLAIN, children, entries
-from colopt.models.patterns import Pattern, Template
+from colopt.models.blocks.containers import PLAIN, children, entries
+from colopt.models.blocks.patterns import Pattern, Template
 from colopt.solvers.nlp.shape import Repeated, Shape, shape_of
 from colopt.solvers.nlp.tape import Tape, record
 

@@ -10,7 +10,7 @@ from pyomo.core import Suffix
 from pyomo.core.staleflag import StaleFlagManager
 
 from colopt.case.errors import InputError
-from colopt.models.containers import plain_bounds
+from colopt.models.blocks.containers import plain_bounds
 from colopt.solvers.nlp.compiled import System, open_ended
 
 

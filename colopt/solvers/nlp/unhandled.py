@@ -3,7 +3,7 @@
 from typing import Any
 
 from colopt.case.errors import InputError
-from colopt.models.containers import kinds_in
+from colopt.models.blocks.containers import kinds_in
 from colopt.solvers.nlp.compiled import active_blocks
 
 #: The kinds of component that are read, or that constrain nothing by themselves. They go by name,

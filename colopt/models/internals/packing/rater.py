@@ -11,10 +11,10 @@ from colopt.correlations.limits import Limit
 from colopt.correlations.packing.bed import Bed, BedLoads, BedRating, rate_bed
 from colopt.correlations.packing.two_film import DEPTHS, Passing, streams_at
 from colopt.correlations.smooth import Value, log
-from colopt.models.containers import assign, values_of
+from colopt.models.blocks.containers import assign, values_of
 from colopt.models.internals.protocol import Rater, Recorder, SectionInternals, Unknowns
-from colopt.models.stage import fractions, vapor_temperature
 from colopt.models.transfer.films import UNIT_NAMES, ends_of
+from colopt.models.transfer.stage import fractions, vapor_temperature
 from colopt.properties.bed_fluids import BedFluids
 
 

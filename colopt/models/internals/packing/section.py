@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from colopt.case.column import Column
-from colopt.case.cost import Cost
 from colopt.case.errors import InputError
 from colopt.case.fields import Setting
+from colopt.case.tables.column import Column
+from colopt.case.tables.cost import Cost
 from colopt.correlations.cost.packing import distributor_price, packing_price
 from colopt.correlations.limits import Limit
 from colopt.correlations.packing import bed as beds
 from colopt.correlations.packing.bed import Bed, BedLoads, BedRating, Fill
 from colopt.correlations.smooth import Value
-from colopt.models.column import ColumnModel
-from colopt.models.containers import assign
+from colopt.models.blocks.containers import assign
 from colopt.models.internals.packing.rater import BedRater
 from colopt.models.internals.protocol import DIAMETER, SectionInternals, Size
+from colopt.models.network.column import ColumnModel
 from colopt.models.network.section_plan import HEIGHT_RANGE
 from colopt.properties.tray_fluids import Keys
 

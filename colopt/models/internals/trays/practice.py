@@ -6,7 +6,7 @@ A design holds to these as it does to any limit. Each gives way to a bound of th
 import math
 from collections.abc import Sequence
 
-from colopt.case.internals import Internals
+from colopt.case.tables.internals import Internals
 from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import larger, soft_min
 from colopt.correlations.trays import valve_and_cap

@@ -11,9 +11,9 @@ from colopt.correlations.smooth import exp
 from colopt.correlations.trays.geometry import Tray
 from colopt.correlations.trays.hydraulics import Rating, rate_tray
 from colopt.correlations.trays.prediction import Prediction, predict, predict_without_tray
-from colopt.models.containers import values_of
+from colopt.models.blocks.containers import values_of
 from colopt.models.internals.protocol import Rater, Recorder, SectionInternals, Unknowns
-from colopt.models.stage import fractions, vapor_temperature
+from colopt.models.transfer.stage import fractions, vapor_temperature
 from colopt.properties.tray_fluids import TrayFluids
 
 

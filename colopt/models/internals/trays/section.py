@@ -8,17 +8,17 @@ from typing import Any
 
 from pyomo.core import Var
 
-from colopt.case.column import Column
 from colopt.case.fields import Setting
+from colopt.case.tables.column import Column
 from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import Value
 from colopt.correlations.trays.decks import check_buildable, make_tray
 from colopt.correlations.trays.geometry import Loads, Tray, segment_angle, segment_fraction
 from colopt.correlations.trays.hydraulics import Rating, geometry_limits, rate_tray
-from colopt.models.column import ColumnModel
 from colopt.models.internals.protocol import DIAMETER, Rater, SectionInternals, Size
 from colopt.models.internals.trays.practice import CAP_WEIR, Practice
 from colopt.models.internals.trays.rater import TrayRater
+from colopt.models.network.column import ColumnModel
 from colopt.properties.tray_fluids import Keys
 
 #: The trials are Sinnott's, and also stand in for what a rating leaves out.

@@ -1,0 +1,1 @@
+"""The tables of a case, each checked as it is read."""

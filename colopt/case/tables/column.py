@@ -1,0 +1,268 @@
+"""The tables that describe the column and what enters and leaves it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+
+from colopt.case.fields import (
+    FLOWS,
+    MOST_TRAYS,
+    OPEN,
+    Allowance,
+    Duration,
+    Flow,
+    Fraction,
+    Measure,
+    Pressure,
+    Setting,
+    Table,
+    Temperature,
+    choice,
+    described,
+    measure,
+    normal_key,
+    number,
+    or_words,
+    plain,
+    read_duty,
+    read_pressure,
+    setting,
+    whole,
+)
+from colopt.case.spellings import STANDARD_METRE
+from colopt.case.tables.analysis import MassFractions, MoleFractions, VolumeFractions, check_sum
+from colopt.case.tables.assay import Assay
+from colopt.case.units import quantity_of
+
+#: Stands for the lowest tray, whatever its number turns out to be.
+BOTTOM = Setting(-1, -1)
+TOP = Setting(1, 1)
+EFFICIENCY_METHODS = (
+    "oconnell-overall",
+    "duss-taylor",
+    "oconnell",
+    "aiche",
+    "chan-fair",
+    "van-winkle",
+    "duroudier",
+    "kafarov",
+)
+
+
+def _read_place(raw: Any, info: ValidationInfo) -> Setting:
+    if isinstance(raw, str) and not raw.strip().isdigit():
+        return TOP if choice("top", "bottom")(raw, info) == "top" else BOTTOM
+    return setting(whole(1, MOST_TRAYS))(raw, info)
+
+
+Place = Annotated[
+    Setting,
+    PlainValidator(
+        described(_read_place, or_words(setting(whole(1, MOST_TRAYS)), "top", "bottom"))
+    ),
+]
+PartFlow = Annotated[Measure, PlainValidator(measure(*FLOWS, high=1e9, closed=True))]
+
+
+class Feed(Table):
+    name: str | None = None
+    flow: Flow = OPEN
+    mole_fractions: MoleFractions | None = None
+    mass_fractions: MassFractions | None = None
+    volume_fractions: VolumeFractions | None = None
+    normalize: bool = False
+    flows: dict[str, PartFlow] | None = None
+    temperature: Temperature | None = None
+    vapor_fraction: Fraction | None = None
+    pressure: Pressure | None = None
+    tray: Place = OPEN
+    price: (
+        Annotated[Measure, PlainValidator(measure("molar price", "mass price", closed=True))] | None
+    ) = None
+
+    assay: Assay | None = None
+    #: Whether its flow is in Sm3, which the oil industry uses for liquids too.
+    _in_standard_metres: bool = False
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_standard_metres(cls, raw: Any, read: Callable[[Any], Self]) -> Self:
+        feed = read(raw)
+        flows = (entry for key, entry in raw.items() if normal_key(key) in ("flow", "flows"))
+        given = [
+            e for flow in flows for e in (flow.values() if isinstance(flow, Mapping) else [flow])
+        ]
+        readings = {found.reading for found in map(quantity_of, given) if found}
+        feed._in_standard_metres = STANDARD_METRE in readings
+        return feed
+
+    @property
+    def in_standard_metres(self) -> bool:
+        return self._in_standard_metres
+
+    @property
+    def analysis(self) -> dict[str, Measure] | None:
+        """Its table of fractions, on whichever basis."""
+        return self.mole_fractions or self.mass_fractions or self.volume_fractions
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        ways = ("mole_fractions", "mass_fractions", "volume_fractions", "flows", "assay")
+        given = [way for way in ways if getattr(self, way) is not None]
+        if len(given) != 1:
+            raise ValueError(
+                "give exactly one of mole_fractions, mass_fractions, volume_fractions and flows, "
+                "or an assay"
+            )
+        if self.normalize and not given[0].endswith("fractions"):
+            raise ValueError(f"normalize is for fractions, and this feed has {given[0]}. Remove it")
+        if self.flows is None:
+            if self.assay is None:
+                check_sum(given[0], getattr(self, given[0]), normalize=self.normalize)
+        elif not self.flow.is_open:
+            raise ValueError("flows already fix the total. Remove flow, or give fractions")
+        elif not any(part.value for part in self.flows.values()):
+            raise ValueError("flows are all zero. Give at least one")
+        if (self.temperature is None) == (self.vapor_fraction is None):
+            raise ValueError("give exactly one of temperature and vapor_fraction")
+        return self
+
+
+class Draw(Table):
+    name: str = "side"
+    tray: Place = OPEN
+    phase: Annotated[str, PlainValidator(choice("liquid", "vapor"))] = "liquid"
+    flow: Flow = OPEN
+
+
+class Heater(Table):
+    """Heat added to a tray, or with a negative duty taken from it."""
+
+    tray: Place
+    duty: Annotated[float, PlainValidator(plain(read_duty))]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.tray.value is None:
+            raise ValueError('tray must be one tray: a number, "top" or "bottom"')
+        if self.duty == 0:
+            raise ValueError("duty is zero. Give one, or remove the heater")
+        return self
+
+
+Murphree = Annotated[float, PlainValidator(number("fraction", low=1e-4, high=2.0))]
+
+
+class _EfficiencyTable(Table):
+    sections: tuple[Murphree, ...] = ()
+    trays: tuple[Murphree, ...] = ()
+    components: dict[str, Murphree] | None = None
+    default: Murphree | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = sum(map(bool, (self.sections, self.trays, self.default)))
+        if given > 1 or not (given or self.components):
+            raise ValueError("give one of sections, trays and default, or components, or both")
+        return self
+
+
+@dataclass(frozen=True)
+class Efficiency:
+    """Murphree vapour efficiency: a method, or values. Those of components override the rest."""
+
+    method: str | None = None
+    value: float | None = None
+    sections: tuple[float, ...] = ()
+    trays: tuple[float, ...] = ()
+    components: tuple[tuple[str, float], ...] = ()
+
+
+def _read_efficiency(raw: Any, info: ValidationInfo) -> Efficiency:
+    if isinstance(raw, str) and raw.strip()[:1].isalpha():
+        return Efficiency(method=choice(*EFFICIENCY_METHODS)(raw, info))
+    if isinstance(raw, list | tuple):
+        raise ValueError("say what the list runs over: { sections = [...] } or { trays = [...] }")
+    if not isinstance(raw, Mapping):
+        return Efficiency(value=number("fraction", low=1e-4, high=2.0)(raw, info))
+    table = _EfficiencyTable.model_validate(raw, context=info.context)
+    components = tuple((table.components or {}).items())
+    return Efficiency(None, table.default, table.sections, table.trays, components)
+
+
+_EFFICIENCY_SCHEMA = {
+    "anyOf": [or_words(number("fraction"), *EFFICIENCY_METHODS), {"type": "object"}]
+}
+
+
+class Column(Table):
+    pressure: Annotated[Setting, PlainValidator(setting(read_pressure))]
+    condenser: Annotated[str, PlainValidator(choice("total", "partial", "none"))] = "total"
+    reboiler: Annotated[str, PlainValidator(choice("partial", "total", "none"))] = "partial"
+    trays: Annotated[Setting, PlainValidator(setting(whole(0, MOST_TRAYS)))] = OPEN
+    efficiency: (
+        Annotated[Efficiency, PlainValidator(described(_read_efficiency, _EFFICIENCY_SCHEMA))]
+        | None
+    ) = None
+    keys: Annotated[tuple[str, ...], Field(min_length=1, max_length=2)] | None = None
+    pressure_drop: (
+        Annotated[float, PlainValidator(number("pressure difference", high=1e5, closed=True))]
+        | None
+    ) = None
+    bottom_pressure: Pressure | None = None
+    condenser_pressure: Pressure | None = None
+    reflux_temperature: Temperature | None = None
+    # The top space is as BioSTEAM takes it from Perry's Handbook. The others are conventions.
+    top_space: Allowance = 1.25
+    sump_height: Allowance | None = None
+    feed_space: Allowance = 0.3
+    manway_space: Allowance = 0.3
+    trays_per_manway: Annotated[int, PlainValidator(plain(whole(1, MOST_TRAYS), int))] = 10
+    sump_time: Duration = 300.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.reflux_temperature is not None and self.condenser != "total":
+            raise ValueError('reflux_temperature needs condenser = "total"')
+        if self.sump_height is not None and "sump_time" in self.model_fields_set:
+            raise ValueError("sump_height replaces the height that sump_time gives. Keep one")
+        if self.pressure.low is None or self.pressure.high is None:
+            raise ValueError("a pressure range needs both min and max")
+        self._check_end_pressures()
+        return self
+
+    def _check_end_pressures(self) -> None:
+        top, bottom, condenser = self.pressure.value, self.bottom_pressure, self.condenser_pressure
+        if top is None:
+            if bottom or condenser:
+                raise ValueError(
+                    f"{'bottom' if bottom else 'condenser'}_pressure needs one pressure at the "
+                    "top, not a range. Fix the pressure, or remove this"
+                )
+            return
+        if bottom and self.pressure_drop is not None:
+            raise ValueError("bottom_pressure replaces pressure_drop. Keep one")
+        if bottom and bottom < top:
+            raise ValueError("bottom_pressure is below pressure, which is at the top. Raise it")
+        if condenser and self.condenser == "none":
+            raise ValueError("condenser_pressure needs a condenser. Remove it")
+        if condenser and condenser > top:
+            raise ValueError("condenser_pressure is above pressure, that of the top tray. Lower it")
+
+    @property
+    def gives_drop(self) -> bool:
+        return self.pressure_drop is not None or self.bottom_pressure is not None
+
+    def tray_drop(self, trays: int) -> float | None:
+        """The pressure drop of each of so many trays, if the case gives it."""
+        if self.bottom_pressure is None:
+            return self.pressure_drop
+        return (self.bottom_pressure - self.pressure.within(0, 0)[0]) / max(trays, 1)
+
+    @property
+    def condenser_drop(self) -> float:
+        """From the top tray to the condenser."""
+        own = self.condenser_pressure
+        return 0.0 if own is None else self.pressure.within(0, 0)[0] - own

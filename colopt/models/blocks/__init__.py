@@ -1,0 +1,1 @@
+"""Ways to write, read and tag Pyomo components."""

@@ -1,0 +1,1 @@
+"""What stands around a column, and what it all costs."""

@@ -1,0 +1,119 @@
+"""The annual cost of a column. The functions serve the NLP and the report alike."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from colopt.case.tables.cost import Cost, Utility
+from colopt.correlations.cost import bases
+from colopt.correlations.cost.curves import Price, Pump, Vessel, capital_recovery_factor
+from colopt.correlations.smooth import GRAVITY, Value
+from colopt.models.equipment.exchangers import Exchanger
+
+#: A convention: the reflux drum's length over its diameter.
+_DRUM_SHAPE = 3.0
+#: Pa. A convention: what a pump's line and control valve take.
+_LINE_LOSS = 2e5
+
+
+@dataclass(frozen=True)
+class Shell:
+    """A length of one diameter, and how many trays it holds."""
+
+    diameter: Value
+    height: Value
+    trays: Value
+
+
+@dataclass(frozen=True)
+class Tower:
+    """`shells` are from the top, and the pressures in Pa."""
+
+    shells: Sequence[Shell]
+    tray_type: str | None
+    top_pressure: Value
+    bottom_pressure: Value
+
+    @property
+    def height(self) -> Value:
+        return sum(shell.height for shell in self.shells)
+
+    @property
+    def vessels(self) -> list[Vessel]:
+        """Each diameter is priced as a vessel of its own, which pays for the cone between them."""
+        ends = self.top_pressure, self.bottom_pressure
+        return [
+            Vessel(shell.diameter, shell.height, *ends, sum(s.height for s in self.shells[:k]))
+            for k, shell in enumerate(self.shells)
+        ]
+
+    def prices(self, basis: Cost) -> dict[str, list[Price]]:
+        vessels, ordered = self.vessels, sum(shell.trays for shell in self.shells)
+        found = {"shell": [bases.shell_price(vessel, basis) for vessel in vessels]}
+        if self.tray_type:
+            found["trays"] = [
+                bases.trays_price(self.tray_type, vessel, shell.trays, ordered, basis)
+                for vessel, shell in zip(vessels, self.shells, strict=True)
+            ]
+        return found
+
+
+@dataclass(frozen=True)
+class Outflow:
+    """A liquid that is pumped away, in m3/s and kg/m3."""
+
+    volume: Value
+    density: Value
+
+
+@dataclass(frozen=True)
+class Equipment:
+    """All that is bought for a column, but for its packing."""
+
+    tower: Tower
+    exchangers: Sequence[tuple[Exchanger, Utility]]
+    #: The reflux with the liquid distillate, and the bottoms, where the column has them.
+    condensate: Outflow | None
+    bottoms: Outflow | None
+
+    def drum(self, basis: Cost) -> Vessel | None:
+        """It lies flat, and is half full."""
+        if not (self.condensate and basis.is_by_weight):
+            return None
+        volume, top = 2 * basis.drum_time * self.condensate.volume, self.tower.top_pressure
+        diameter = (4 * volume / (math.pi * _DRUM_SHAPE)) ** (1 / 3)
+        return Vessel(diameter, _DRUM_SHAPE * diameter, top, top)
+
+    def pumps(self, basis: Cost) -> dict[str, Pump]:
+        """The drum stands at the tower's foot, so the reflux is lifted all its height."""
+        lifted = {"reflux": (self.condensate, self.tower.height), "bottoms": (self.bottoms, 0.0)}
+        return {
+            name: Pump(liquid.volume, _LINE_LOSS + GRAVITY * liquid.density * lift, liquid.density)
+            for name, (liquid, lift) in lifted.items()
+            if liquid and basis.is_by_weight
+        }
+
+    def prices(self, basis: Cost) -> dict[str, list[Price]]:
+        found = self.tower.prices(basis)
+        found |= {own.name: [own.price(utility, basis)] for own, utility in self.exchangers}
+        if drum := self.drum(basis):
+            found["reflux_drum"] = [bases.drum_price(drum, basis)]
+        if pumps := self.pumps(basis):
+            found["pumps"] = [bases.pump_price(pump, basis) for pump in pumps.values()]
+        return found
+
+    def operating(self, basis: Cost) -> dict[str, Value]:
+        """USD a year."""
+        found = {own.name: own.operating(utility, basis) for own, utility in self.exchangers}
+        if pumps := self.pumps(basis):
+            power = sum(pump.power for pump in pumps.values())
+            found["pumps"] = 3600 * basis.hours * basis.electricity_price * power
+        return found
+
+
+def totals(prices: dict[str, list[Price]]) -> dict[str, Value]:
+    return {item: sum(price.cost for price in own) for item, own in prices.items()}
+
+
+def annual_factor(basis: Cost) -> float:
+    return capital_recovery_factor(basis.interest_rate, basis.years)

@@ -1,0 +1,81 @@
+"""What stands around a column's stages: its exchangers, its sump and the liquids to pump."""
+
+import math
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar
+
+from pyomo.core import value
+from pyomo.core.expr.numeric_expr import NumericValue
+
+from colopt.correlations.smooth import Value, exp, unchanged
+from colopt.models.equipment.costing import Outflow
+from colopt.models.equipment.exchangers import LEAST_THERMOSIPHON_PRESSURE, Exchanger
+from colopt.models.network.column import ColumnModel
+from colopt.models.network.network import Role
+from colopt.models.transfer.stage import Stream
+
+#: m. The usual six feet under the lowest tray, for the vapour's inlet and the least level.
+SUMP_CLEARANCE = 1.8
+
+Part = TypeVar("Part")
+
+
+def in_numbers(part: Part) -> Part:
+    """Equipment with each of the model's expressions replaced by its present value."""
+    found: Any = part
+    if isinstance(part, NumericValue):
+        found = value(part)
+    elif isinstance(part, list | tuple):
+        found = type(part)(map(in_numbers, part))
+    elif isinstance(part, dict):
+        found = {key: in_numbers(entry) for key, entry in part.items()}
+    elif is_dataclass(part):
+        found = replace(found, **{f.name: in_numbers(getattr(part, f.name)) for f in fields(part)})
+    return found
+
+
+def exchangers(column: ColumnModel) -> list[Exchanger]:
+    """The condenser, the reboiler and the side exchangers, as far as the column has them."""
+    process, found = column.process, {}
+    deep = process.pressure_range[0] < LEAST_THERMOSIPHON_PRESSURE
+    for name, j in (column.network.ends | column.network.places(Role.HEAT)).items():
+        stage, duty = column.stage(j), column.duty(name)
+        if name == "condenser":
+            ends = column.passed(1, "vapor").temperature, column.passed(0, "liquid").temperature
+            pressure = column.block.top_pressure - process.column.condenser_drop
+            found[name] = Exchanger(name, False, duty, *ends, pressure)
+        else:
+            heats, t = name == "reboiler" or duty > 0, stage.temperature
+            found[name] = Exchanger(name, heats, duty, t, t, stage.pressure, deep)
+    return list(found.values())
+
+
+def _outflow(column: ColumnModel, liquid: Stream, moles: Value) -> Outflow:
+    """`moles` is relative to the feed."""
+    state = liquid.temperature, liquid.pressure, liquid.fractions
+    phase = column.process.mixture.liquid_transport(*state, unchanged)
+    return Outflow(column.process.flow_scale * moles * phase.molar_volume, phase.density)
+
+
+def condensate(column: ColumnModel) -> Outflow | None:
+    """All that passes through the reflux drum."""
+    if not column.process.has_condenser:
+        return None
+    liquids = [column.stream(link) for link in column.network.outlets(0) if link.phase == "liquid"]
+    return _outflow(column, liquids[0], sum(exp(liquid.log_flow) for liquid in liquids))
+
+
+def bottoms(column: ColumnModel) -> Outflow | None:
+    if column.process.total_reflux:
+        return None
+    liquid = column.product("bottoms")
+    return _outflow(column, liquid, exp(liquid.log_flow))
+
+
+def sump_height(column: ColumnModel, diameter: Value) -> Value:
+    """As the case gives it, or enough to hold the bottoms for `sump_time`."""
+    given = column.process.column
+    if given.sump_height is not None:
+        return given.sump_height
+    held = given.sump_time * liquid.volume if (liquid := bottoms(column)) else 0.0
+    return SUMP_CLEARANCE + held / (math.pi / 4 * diameter**2)

@@ -1,0 +1,1 @@
+"""Models of phase equilibrium, and flashes on them."""

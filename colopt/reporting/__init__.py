@@ -1,0 +1,1 @@
+"""Text, tables, plots and files. All read a result, and no model."""

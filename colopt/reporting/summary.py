@@ -1,0 +1,429 @@
+"""A result as text for the terminal."""
+
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from colopt.case.errors import DOES_NOT_HOLD, spans
+from colopt.reporting.display import Units
+from colopt.reporting.tables.pairs import behaviour, misses
+from colopt.reporting.tables.results import (
+    capital_costs,
+    cost_basis,
+    feed_names,
+    operating_costs,
+    tables,
+)
+from colopt.results.records.batch import BatchResult
+from colopt.results.records.column import ColumnResult, Rank, ScenarioResult
+from colopt.results.records.internals import Place, RatingResult, Section
+from colopt.results.records.outcome import Answer
+from colopt.results.records.pairs import PairsResult
+
+
+def figure(number: float | None, digits: int = 4) -> str:
+    if number is None:
+        return "-"
+    return f"{number:,.0f}" if abs(number) >= 10**digits else f"{number:.{digits}g}"
+
+
+def share(number: float) -> str:
+    """A fraction, with enough digits to show what a nearly pure product lacks."""
+    if number < 1e-20:
+        return "0"
+    return (
+        f"{number:.4g}"
+        if number < 0.999
+        else f"{number:.10f}"[: 4 + len(f"{number:.10f}") - len(f"{number:.10f}".lstrip("0.9"))]
+        .rstrip("0")
+        .rstrip(".")
+    )
+
+
+def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
+    widths = [max(len(row[k]) for row in rows) for k in range(len(rows[0]))]
+    return [
+        "  "
+        + "  ".join(
+            cell.ljust(w) if k < left else cell.rjust(w)
+            for k, (cell, w) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def _wrapped(text: str, first: str = "  ") -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent=first, subsequent_indent=" " * len(first))
+
+
+def _efficiency_rows(data: ColumnResult) -> list[tuple[str, str]]:
+    efficiencies = [row.efficiency for row in data.profile if row.tray]
+    if not efficiencies:
+        return []
+    spread = " to ".join(dict.fromkeys(f"{e:.2f}" for e in (min(efficiencies), max(efficiencies))))
+    if not data.efficiency_method:
+        return [("Efficiency", spread)]
+    basis = f"({data.efficiency_method}, for {'/'.join(data.key_components)})"
+    if not (totals := data.get("efficiency")):
+        return [("Efficiency", f"{spread} {basis}")]
+    rows = [("Efficiency", f"{totals.overall:.2f} overall, {spread} Murphree {basis}")]
+    if totals.best_overall is not None:
+        spare = round(totals.spare_trays)
+        count = f"{abs(spare) or 'no'} tray{'s' * (abs(spare) != 1)}"
+        margin = f"{count} {'short' if spare < 0 else 'to spare'}"
+        rows.append(("Best estimate", f"{totals.best_overall:.2f} overall, which leaves {margin}"))
+    return rows
+
+
+def _internals_rows(data: ColumnResult) -> list[tuple[str, str]]:
+    numbers = ", ".join(str(tray) for tray in data.feed_trays if tray)
+    feeds = f", feed on {numbers}" * bool(numbers) if data.feed_trays else ", at total reflux"
+    rows = [("Trays", f"{data.trays}{feeds}")] * bool(data.trays)
+    if data.packed_height:
+        places = []
+        for junction in data.junctions:
+            names = [feed_names(data)[k] for k in junction.feeds]
+            names += [*junction.draws, *(f"heater {k}" for k in junction.heaters)]
+            under = data.profile[junction.above_row :]
+            place = f"above section {under[0].section}" if under else "at the bottom"
+            places += [f"{' and '.join(names)} {place}"] * bool(names)
+        rows.append(("Packing", ", ".join([f"{data.packed_height:.3g} m", *places])))
+    return rows
+
+
+def column_rows(data: ColumnResult) -> list[tuple[str, str]]:
+    rows = _internals_rows(data)
+    if data.height:
+        diameters = " and ".join(
+            dict.fromkeys(f"{section.diameter:.3g}" for section in data.sections)
+        )
+        rows.append(("Size", f"{diameters} m across, {data.height:.1f} m tall"))
+    rows += [
+        (
+            "Pressure",
+            f"{figure(data.pressure / 1e3)} kPa at the top, {figure(data.pressure_drop / 1e3, 3)} "
+            "kPa drop",
+        )
+    ]
+    rows += [
+        (label, figure(data[key]))
+        for key, label in (("reflux_ratio", "Reflux ratio"), ("boilup_ratio", "Boil-up ratio"))
+        if data[key]
+    ]
+    if least := data.get("minimum_reflux_ratio"):
+        rows.append(("Minimum reflux", figure(least)))
+    exchangers = data.cost.exchangers if data.cost else {}
+    for name in ("condenser", "reboiler"):
+        if data[name]:
+            parts = [f"{figure(data[f'{name}_duty'] / 1e3)} kW"]
+            if own := exchangers.get(name):
+                parts += [f"{figure(own.area, 3)} m2 {own.get('type', '')}".rstrip(), own.utility]
+            rows.append((name.capitalize(), ", ".join(parts)))
+    rows += [*_efficiency_rows(data), ("Thermodynamics", data.thermo.description)]
+    if pair := data.thermo.get("key_pair"):
+        rows.append(("Key pair", f"{'/'.join(pair.components)}: {pair.source}"))
+    return rows
+
+
+def stream_rows(data: ColumnResult) -> list[list[str]]:
+    names, columns = [*feed_names(data), *data.products], [*data.feeds, *data.products.values()]
+    rows = [
+        ["", *names],
+        ["flow, kmol/h", *(figure(3.6 * s.flow) for s in columns)],
+        ["flow, kg/h", *(figure(3600 * s.mass_flow) for s in columns)],
+        ["temperature, degC", *(f"{s.temperature - 273.15:.1f}" for s in columns)],
+    ]
+    for basis in ("mole", "mass"):
+        rows += [
+            [f"{name}, {basis} fraction", *(share(s[f"{basis}_fractions"][name]) for s in columns)]
+            for name in columns[0].mole_fractions
+        ]
+    return rows
+
+
+def faces_of(section: Section) -> list[Place]:
+    """The loads and hydraulics at the two ends of a section's packing, where a result has them."""
+    return list(section.get("faces", {}).values())
+
+
+class _Sections:
+    """Rows of a table that has a column for each packed section, or for each trayed one."""
+
+    def __init__(self, data: RatingResult, *, packed: bool) -> None:
+        self.numbers = [k for k, s in enumerate(data.sections) if (s.type == "packed") == packed]
+        self.sections: list[Any] = [data.sections[k] for k in self.numbers]
+        self.members: list[list[Any]] = [
+            [row for row in data.profile if row.section == k] + faces_of(data.sections[k])
+            for k in self.numbers
+        ]
+
+    def line(self, label: str, key: str, scale: float = 1.0) -> list[str]:
+        return [label, *(figure(s.get(key) and scale * s[key], 3) for s in self.sections)]
+
+    def worst(self, label: str, key: str, pick: Any = max, scale: float = 1.0) -> list[str]:
+        known = [
+            [
+                n
+                for row in rows
+                if (n := (row.hydraulics | (row.get("transfer") or {})).get(key)) is not None
+            ]
+            for rows in self.members
+        ]
+        return [
+            label,
+            *(figure(scale * pick(numbers) if numbers else None, 3) for numbers in known),
+        ]
+
+
+def bed_rows(data: RatingResult) -> list[list[str]]:
+    part = _Sections(data, packed=True)
+    line, worst, sections = part.line, part.worst, part.sections
+    rows = [
+        ["section", *map(str, part.numbers)],
+        ["packing", *(section.packing for section in sections)],
+        [
+            "route",
+            *(section.route if isinstance(data, ColumnResult) else "-" for section in sections),
+        ],
+        *(
+            [f"{job.replace('_', ' ')} by", *(section.methods[job] or "-" for section in sections)]
+            for job in sections[0].methods
+        ),
+        line("diameter, m", "diameter"),
+        line("height, m", "height"),
+        line("effective height, m", "effective_height"),
+        line("beds", "beds"),
+        line("ideal stages", "stages"),
+        line("HETP, m", "hetp") if isinstance(data, ColumnResult) else worst("HETP, m", "hetp"),
+        line("HETP before the margin, m", "model_hetp")
+        if isinstance(data, ColumnResult)
+        else worst("HETP by the design rules, m", "rule_hetp"),
+        line("height before the margin, m", "model_height"),
+        line("margin, %", "margin", 100),
+        line("gas transfer units", "transfer_units"),
+        worst("gas film HTU, m", "gas_htu"),
+        worst("liquid film HTU, m", "liquid_htu"),
+        worst("flooding, %", "flooding", scale=100),
+        worst("F-factor, Pa^0.5", "f_factor"),
+        worst("least liquid load, m3/m2/h", "liquid_load", min, 3600),
+        worst("wetting ratio at turndown", "wetting_ratio", min),
+        worst("hold-up, %", "holdup", scale=100),
+        worst("pressure drop, Pa/m", "pressure_gradient"),
+        line("drop in distributors, Pa", "distributor_drop"),
+    ]
+    return [row for row in rows if set(row[1:]) != {"-"}]
+
+
+def section_rows(data: RatingResult) -> list[list[str]]:
+    part = _Sections(data, packed=False)
+    line, worst = part.line, part.worst
+    held = [
+        spans([r.tray for r in rows]) if "tray" in rows[0] else ", ".join(r.name for r in rows)[:24]
+        for rows in part.members
+    ]
+    openings = {"sieve": "holes", "valve": "valves", "bubble-cap": "caps"}[part.sections[0].type]
+    return [
+        ["section", *map(str, part.numbers)],
+        ["trays" if "tray" in data.profile[0] else "loads", *held],
+        line("diameter, m", "diameter"),
+        line("spacing, m", "spacing"),
+        line("passes", "passes"),
+        line("flow path, m", "flow_path"),
+        ["weir", *(section.weir for section in part.sections)],
+        line("weir height, mm", "weir_height", 1e3),
+        line("weir length, m", "weir_length"),
+        line("downcomer, % of area", "downcomer_fraction", 100),
+        line("open area, % of active", "hole_fraction", 100),
+        line(openings, "holes"),
+        line("pitch, mm", "hole_pitch", 1e3),
+        worst("flooding, %", "flooding", scale=100),
+        worst("entrainment", "entrainment"),
+        worst("weep ratio at turndown", "weep_ratio", min),
+        worst("back-up, mm", "backup", scale=1e3),
+        worst("residence time, s", "residence_time", min),
+        worst("pressure drop, Pa a tray", "pressure_drop"),
+    ]
+
+
+def ranking_rows(ranking: list[Rank]) -> list[list[str]]:
+    keys = ("total_annual", "diameter", "height", "reflux_ratio")
+    return [["", "", "USD a year", "across, m", "tall, m", "reflux ratio"]] + [
+        [row.name, row.status * (row.status != "optimal"), *(figure(row[key], 3) for key in keys)]
+        for row in ranking
+    ]
+
+
+def scenario_rows(scenarios: list[ScenarioResult]) -> list[list[str]]:
+    return [
+        ["", "weight", "reflux ratio", "reboiler, kW", "flooding, %", "operating, USD a year"]
+    ] + [
+        [
+            own.name,
+            figure(own.weight),
+            figure(own.reflux_ratio),
+            figure(own.reboiler_duty / 1e3),
+            figure(100 * max(row.hydraulics.flooding for row in own.profile), 3),
+            f"{own.cost.total_operating:,.0f}",
+        ]
+        for own in scenarios
+    ]
+
+
+def cost_rows(data: ColumnResult) -> list[list[str]]:
+    cost = data.cost
+    rows = [["", "installed, USD", "USD a year"]]
+    rows += [
+        [name, f"{amount:,.0f}", f"{amount * cost.annualisation_factor:,.0f}"]
+        for name, amount in capital_costs(data).items()
+    ]
+    rows += [[label, "", f"{amount:,.0f}"] for label, amount in operating_costs(data).items()]
+    return [*rows, ["total", f"{sum(cost.capital.values()):,.0f}", f"{cost.total_annual:,.0f}"]]
+
+
+def _cost_lines(data: ColumnResult) -> list[str]:
+    lines = [f"Cost {cost_basis(data.cost)}", *table(cost_rows(data))]
+    others = [
+        f"{name.capitalize()} {sum(items.values()):,.0f}"
+        for name, items in data.cost.get("capital_by_basis", {}).items()
+        if name != data.cost.basis
+    ]
+    return lines + (_wrapped(f"Installed, on other bases: {'; '.join(others)}.") if others else [])
+
+
+def binding_rows(data: Answer) -> list[list[str]]:
+    rows = [
+        [
+            row.name,
+            "" if row.where in ("specs", "column") else row.where,
+            "" if row.met else "BROKEN",
+            share(row.value) if 0 < row.value < 1 else figure(row.value),
+            (
+                f"{row.side} {share(row.bound) if 0 < row.bound < 1 else figure(row.bound)} "
+                f"{row.unit}"
+            ).rstrip(),
+            ""
+            if row.shadow_price is None
+            else figure(
+                0.01
+                * abs(
+                    row.bound
+                    if not row.where.endswith("specs") or not 0.5 < row.bound < 1
+                    else 1 - row.bound
+                )
+                * abs(row.shadow_price),
+                3,
+            ),
+        ]
+        for row in data.limits
+        if row.active
+    ]
+    priced = any(row[-1] for row in rows)
+    return [["", "", "", "value", "bound", "saved by 1 % of slack" * priced], *rows] if rows else []
+
+
+def throughput_text(data: RatingResult) -> str:
+    ends = (("up to", data.throughput.greatest), ("down to", data.throughput.least))
+    parts = [
+        f"{word} {100 * end.factor:.0f} % ({end.limit}, {end.where})" for word, end in ends if end
+    ]
+    return f"All flows together can go {' and '.join(parts)}."
+
+
+def _rating_lines(data: RatingResult) -> list[str]:
+    lines = []
+    if trayed := [section for section in data.sections if section.type != "packed"]:
+        heading = f"Trays: {trayed[0].type}, rated by {trayed[0].method}"
+        if flooding := trayed[0].get("flooding_method"):
+            heading += f", flooding by {flooding}"
+        lines += ["", heading, *table(section_rows(data))]
+    if len(trayed) < len(data.sections):
+        lines += ["", "Packing", *table(bed_rows(data))]
+    if (change := data.get("grid_change")) is not None:
+        lines += _wrapped(f"Doubling the grid last moved the result by {change:.2%}.")
+    return lines + (_wrapped(throughput_text(data)) if data.sections else [])
+
+
+def _column_lines(data: ColumnResult) -> list[str]:
+    lines = []
+    if data.ranking:
+        lines += ["", "Internals, cheapest first", *table(ranking_rows(data.ranking), left=2)]
+        for row in (row for row in data.ranking if row.total_annual is None):
+            lines += _wrapped(f"{row.name}: {row.message}", "  - ")
+    lines += ["", "Column"]
+    for label, text in column_rows(data):
+        lines += _wrapped(text, f"  {label:16}")
+    lines += ["", "Streams", *table(stream_rows(data)), *_rating_lines(data)]
+    if data.cost:
+        lines += ["", *_cost_lines(data)]
+    if scenarios := data.get("scenarios"):
+        lines += ["", "Scenarios", *table(scenario_rows(scenarios))]
+    if data.rounding:
+        extra, share = data.rounding.extra_annual, data.rounding.extra_fraction
+        lines += _wrapped(f"Standard sizes add {extra:,.0f} USD a year ({share:.2%}).")
+    return lines
+
+
+def _pair_lines(data: PairsResult) -> list[str]:
+    rows = [["", "CAS", "g/mol", "boils at, degC"]] + [
+        [
+            *(row.name, row.cas or "-", f"{1e3 * row.molar_mass:.2f}"),
+            f"{row.boiling_point - 273.15:.1f}" if row.boiling_point else "-",
+        ]
+        for row in data.components
+    ]
+    lines = [*_wrapped(f"Model: {data.thermo.description}", ""), "", "Components", *table(rows)]
+    for pair in data.pairs:
+        facts = pair.source, behaviour(pair, Units("SI")), misses(pair)
+        lines += ["", f"{' / '.join(pair.components)} ({pair.quality})"]
+        lines += [line for text in facts if text for line in _wrapped(text, "  - ")]
+    return lines
+
+
+def warning_lines(warnings: Sequence[str]) -> list[str]:
+    lines = [line for warning in warnings for line in _wrapped(warning, "  - ")]
+    return ["", "Warnings", *lines] if lines else []
+
+
+def _batch_lines(data: BatchResult) -> list[str]:
+    lines = []
+    for name, part in tables(data, "SI").items():
+        if name in ("design", "cuts", "policy"):
+            cells = [
+                [
+                    c if isinstance(c, str) else share(c) if c and 0 < c < 1 else figure(c)
+                    for c in row
+                ]
+                for row in (part.header, *part.rows)[name == "design" :]
+            ]
+            lines += ["", part.title, *table(cells)]
+    return lines
+
+
+def _closing_lines(data: Answer) -> list[str]:
+    lines = []
+    if binding := binding_rows(data):
+        lines += ["", "Limits that bind", *table(binding, left=3)]
+    if readings := data.get("readings"):
+        lines += ["", "How the case was read", *(f"  - {text}" for text in readings)]
+    lines += warning_lines([text for text in data.warnings if not text.startswith(DOES_NOT_HOLD)])
+    if data.get("audit"):
+        lines += [
+            "",
+            f"Audit passed: the largest relative residual is {max(data.audit.values()):.0e}.",
+        ]
+    return lines
+
+
+_LINES_OF: dict[type, Callable[[Any], list[str]]] = {
+    ColumnResult: _column_lines,
+    RatingResult: _rating_lines,
+    BatchResult: _batch_lines,
+    PairsResult: _pair_lines,
+}
+
+
+def summary(data: Answer) -> str:
+    lines = [data.title] if data.title else []
+    for text in (data.message, *(t for t in data.warnings if t.startswith(DOES_NOT_HOLD))):
+        lines += _wrapped(text, "")
+    return "\n".join([*lines, *_LINES_OF[type(data)](data), *_closing_lines(data)])

@@ -1,0 +1,1 @@
+"""Integrate a batch, and find its best policy."""

@@ -1,0 +1,1 @@
+"""The search for whole trays, hardware and standard sizes."""

@@ -1,0 +1,259 @@
+"""Bring a column from no starting values to a solution of its equations."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import value
+
+from colopt.case.errors import SolverError
+from colopt.models.blocks.containers import assign, entries, values_of
+from colopt.models.network.layout import Layout
+from colopt.models.plant import Plant
+from colopt.properties.tray_fluids import keys_of
+from colopt.solvers.nlp.compiled import Compiler, rows_of
+from colopt.solvers.nlp.newton import Equations
+from colopt.solvers.nlp.program import Program
+from colopt.solvers.nlp.sparse import Factoriser
+from colopt.solvers.start.beds import BedStart
+from colopt.solvers.start.estimate import Estimate
+from colopt.solvers.start.profile import cascade_of, first_profile, load_profile
+from colopt.solvers.start.settling import inertia, off_the_cut, reach_specs, settle, with_distillate
+from colopt.solvers.start.trial_sizes import trial_trays
+
+_SWEEPS = 15
+FEED_TOLERANCE = 1e-9
+
+
+def _variables(stages: list[Any], names: Iterable[str]) -> list[Any]:
+    """Those of these names that the stages have."""
+    found = (stage.component(name) for stage in stages for name in names)
+    return [v for own in found if own is not None for v in entries(own).values()]
+
+
+class Converger:
+    """Solves the square systems on the way to a column.
+
+    It first solves the MESH equations at estimated flows, which any column can run at, then brings
+    in the trays' own efficiency and pressure drop, and only then the specifications.
+    """
+
+    def __init__(self, plant: Plant, compiler: Compiler) -> None:
+        self.plant, self.compiler = plant, compiler
+        self._factoriser: Factoriser | None = None
+        self._beds = BedStart(plant)
+
+    def _mesh_groups(self) -> list[list[Any]]:
+        column = self.plant.column
+        blocks = [block for stage in column.stages for block in (stage, stage.links)]
+        if (subcooled := column.block.component("subcooled")) is not None:
+            blocks.append(subcooled)
+        return [rows_of(block) for block in blocks]
+
+    def _rating_groups(self) -> list[list[Any]]:
+        return [
+            rows_of(t.rating) for t in self.plant.column.trays if t.component("rating") is not None
+        ]
+
+    def _hardware(self) -> list[Any]:
+        block, sections = self.plant.column.block, self.plant.sections
+        return [
+            block.top_pressure,
+            *block.stretch.values(),
+            *(sections.variables() if sections else []),
+        ]
+
+    def _operation(self) -> list[Any]:
+        """The flows that stand in for the specifications at first."""
+        process, block = self.plant.process, self.plant.column.block
+        flows = [feed.log_flow for feed in block.feed.values()] + [
+            draw.log_drawn for draw in block.draw.values()
+        ]
+        if process.has_both_ends:
+            flows.append(block.condenser.log_liquid)
+        if process.distils:
+            flows.append(self.plant.column.product("distillate").log_flow)
+        return flows
+
+    def _rated_variables(self) -> list[Any]:
+        """What the ratings define, and what is held until they come in."""
+        names = "efficiency", "pressure_drop", "log_units"
+        return _variables(self.plant.column.trays, names)
+
+    def equations(self, groups: list[list[Any]], held: Iterable[Any]) -> Equations:
+        program = Program(self.compiler.system(groups), self.plant.scales(), held=held)
+        fractions = _variables(self.plant.column.stages, ("log_x", "log_y", "interface_log_x"))
+        equations = Equations(program, set(map(id, fractions)), like=self._factoriser)
+        if equations.is_square:
+            self._factoriser = equations.factoriser
+        return equations
+
+    def _solve_mesh(self, layout: Layout, guess: Estimate, sweeps: int) -> bool:
+        process = self.plant.process
+        if process.fills:
+            return any(self._resolve_mesh() for _ in self._beds.starts(layout, guess, sweeps))
+        cascade = cascade_of(process, layout, guess)
+        profile = first_profile(process, cascade, guess, sweeps)
+        load_profile(self.plant.column, cascade, profile, guess)
+        return self._resolve_mesh()
+
+    def _resolve_mesh(self) -> bool:
+        equations = self.equations(
+            self._mesh_groups(), [*self._hardware(), *self._operation(), *self._rated_variables()]
+        )
+        if not equations.is_square:
+            return False
+        attempt = settle(self.plant, equations)
+        if attempt.converged:
+            equations.program.load(attempt.x)
+        return attempt.converged
+
+    def cold_start(self, layout: Layout, guess: Estimate) -> None:
+        """Solve the column at the estimated flows, with trial trays."""
+        self._start_on(layout, guess)
+        if finer := self._beds.finer(layout):
+            self._start_on(finer, guess)
+
+    def _start_on(self, layout: Layout, guess: Estimate) -> None:
+        plant = self.plant
+        plant.arrange(layout, rated=False)
+        guess = off_the_cut(plant, guess)
+        # Too little reflux or boil-up for the feed's heat leaves a section dry, so offer more.
+        richer = replace(
+            guess,
+            reflux_ratio=2 * guess.reflux_ratio + 1 + guess.bottom.sum() / guess.top.sum() / 4,
+        )
+        ways = [(guess, _SWEEPS), (guess, 1), (richer, 60)]
+        if plant.process.has_both_ends:
+            # Away from a sharp cut, a composition front rests at one end and is easy to find.
+            ways += [(with_distillate(guess, change), _SWEEPS) for change in (-0.1, 0.1)]
+        if not any(self._solve_mesh(layout, *way) for way in ways):
+            raise SolverError(
+                "The column's equations did not converge from a cold start. Check that two phases "
+                "can exist on every tray at this pressure and these flows."
+            )
+        self.fit_trays()
+
+    def fit_trays(self) -> None:
+        """Size trial internals for the loads, and solve with their efficiency and drop."""
+        plant, process = self.plant, self.plant.process
+        hardware, method = plant.hardware, process.efficiency.method
+        if not (plant.sections or method):
+            return
+        fluids = [rater.fluids() for rater in plant.raters()]
+        if plant.sections and process.sizes_trays:
+            hardware = trial_trays(plant.sections, [f.loads for f in fluids], hardware)
+        if plant.sections:
+            hardware = replace(hardware, utilities=plant.cheapest_utilities())
+        self._beds.fit_heights()
+        plant.arrange(plant.layout, hardware)
+        plant.start_ratings()
+        equations = self.equations(
+            self._mesh_groups() + self._rating_groups(), [*self._hardware(), *self._operation()]
+        )
+        attempt = equations.follow(equations.program.start)
+        if not attempt.converged:
+            attempt = equations.relax(attempt.x, inertia(plant), most_steps=150)
+        if attempt.converged or process.sizes_trays:
+            equations.program.load(attempt.x if attempt.converged else equations.program.start)
+        self.read_ratios()
+
+    def read_ratios(self) -> None:
+        for name, logged in self.plant.ratios.items():
+            assign(self.plant.model.column.component(name), math.exp(value(logged)))
+
+    def _simulation(self) -> Equations:
+        specs = [[row] for row in self.plant.model.specs.values()]
+        return self.equations(self._mesh_groups() + self._rating_groups() + specs, self._hardware())
+
+    def slope(self, spec: Any, expression: Any) -> float | None:
+        """Of an expression with a specification's value, in a solved simulation."""
+        equations, before = self._simulation(), value(expression)
+        start, direction = equations.program.start, equations.tangent(spec)
+        if direction is None:
+            return None
+        step = 1e-6 / np.abs(direction).max()
+        equations.program.load(start + step * direction)
+        after = value(expression)
+        equations.program.load(start)
+        return (after - before) / step
+
+    def move_distillate(self, flow: float) -> bool:
+        """Solve at another distillate rate, relative to the feed, and the same reflux flow."""
+        assign(self.plant.column.product("distillate").log_flow, math.log(flow))
+        return self._resolve_mesh()
+
+    def meet_specs(self, *, briefly: bool = False) -> bool:
+        """Solve a simulation's own equations. A failure leaves the model as near as it got."""
+        plant = self.plant
+        for _ in range(20):
+            equations = self._simulation()
+            if not equations.is_square:
+                return False
+            attempt = reach_specs(plant, equations, briefly=briefly)
+            equations.program.load(attempt.x)
+            self.read_ratios()
+            if not attempt.converged or plant.column.refresh_feeds() < FEED_TOLERANCE:
+                return attempt.converged
+        return False
+
+    def restart_elsewhere(self, guess: Estimate) -> bool:
+        """Try other distillate rates, since a fold can lie between the first and the solution."""
+        process, fed = self.plant.process, guess.top + guess.bottom
+        if not process.distils or process.total_reflux:
+            return False
+        for top in (0.5 * guess.top, guess.top + 0.5 * guess.bottom):
+            reflux = guess.reflux_ratio * guess.top.sum() / top.sum()
+            self.plant.arrange(self.plant.layout, rated=False)
+            if self._solve_mesh(
+                self.plant.layout,
+                replace(guess, top=top, bottom=fed - top, reflux_ratio=reflux),
+                _SWEEPS,
+            ):
+                self.fit_trays()
+                if self.meet_specs(briefly=True):
+                    return True
+        return False
+
+    def correct_keys(self) -> bool:
+        """Predict efficiency for the pair that the solved column really parts. True
+        if it changed.
+        """
+        plant, process = self.plant, self.plant.process
+        if (
+            not process.uses_keys
+            or process.column.keys
+            or plant.keys.heavy is None
+            or process.total_reflux
+        ):
+            return False
+        ends = plant.model.column.distillate, plant.model.column.bottoms
+        top, bottom = (
+            np.exp([value(end.log_flow + x) for x in end.log_fraction.values()]) for end in ends
+        )
+        previous, plant.keys = (
+            plant.keys,
+            keys_of(top, bottom, values_of(plant.column.trays, "log_k").mean(axis=1)),
+        )
+        plant.arrange(plant.layout)
+        plant.start_ratings()
+        return plant.keys != previous
+
+    def refit(self) -> None:
+        """Solve a new grid at the sizes that it took over. IPOPT would be far slower."""
+        process, block, keys = self.plant.process, self.plant.model.column, self.plant.keys
+        held = self._operation()
+        if process.has_both_ends and keys.heavy is not None and not process.total_reflux:
+            # A sharp split is ill conditioned at fixed flows, so hold its impurities instead.
+            light, heavy = (process.mixture.names[i] for i in (keys.light, keys.heavy))
+            held[-2:] = block.condenser.log_x[heavy], block.reboiler.log_x[light]
+        equations = self.equations(
+            self._mesh_groups() + self._rating_groups(), [*self._hardware(), *held]
+        )
+        if equations.is_square:
+            attempt = equations.follow(equations.program.start, most_steps=6)
+            if attempt.converged:
+                equations.program.load(attempt.x)
+                self.read_ratios()

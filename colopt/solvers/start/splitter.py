@@ -1,0 +1,206 @@
+"""A shortcut model of how a column splits its feed, fitted to the specifications."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.special import expit
+
+from colopt.case.tables.specs import SHARES, Spec
+from colopt.models.network.process import Process
+from colopt.models.network.products import SpecScale
+from colopt.properties.amounts import per_mole
+from colopt.properties.equilibrium import flash
+from colopt.properties.equilibrium.flash import normalise
+
+
+def within_range(process: Process, flow: float, low: float | None, high: float | None) -> float:
+    return (
+        float(np.clip(flow * process.flow_scale, low or 0.0, high or math.inf)) / process.flow_scale
+    )
+
+
+class Splitter:
+    """Fenske's distribution, ln(d / b) = sharpness (ln alpha - cut), with constant overflow.
+
+    Its parameters are the cut, and the logarithms of the sharpness, the reflux ratio, and the
+    flows of the feeds and the draws.
+    """
+
+    def __init__(self, process: Process, pressure: float) -> None:
+        self.process, self.pressure = process, pressure
+        self.z = np.array([feed.z for feed in process.feeds]).T
+        self.feeds = np.array(
+            [within_range(process, 1.0, feed.flow.low, feed.flow.high) for feed in process.feeds]
+        )
+        self.free = np.array([feed.flow.value is None for feed in process.feeds])
+        self.heated = sum(h.duty for h in process.tables.heaters) / (
+            process.flow_scale * process.heat_scale
+        )
+        self.volatility = self._log_volatility(normalise(self.z @ self.feeds)[:, None], [0.3])
+        self.scales = [
+            SpecScale(spec, process.flow_scale * process.heat_scale) for spec in process.specs
+        ]
+        self.rough = {
+            spec.path: process.mixture.rough_log_k(
+                np.array([spec.setting.low or spec.setting.high]), np.array([pressure])
+            )[:, 0]
+            for spec in process.specs
+            if spec.quantity == "temperature"
+        }
+
+    def _log_volatility(self, z: np.ndarray, shares: list[float]) -> np.ndarray:
+        mixture = self.process.mixture
+        split = flash.at_vapor_fraction(
+            mixture, self.pressure, z, shares, tolerance=1e-3, iterations=25
+        )
+        logs = np.where(
+            split.converged, split.log_k, mixture.rough_log_k(split.temperature, split.pressure)
+        )
+        return np.clip(logs, -30, 30).mean(axis=1)
+
+    def refine_volatility(self, p: np.ndarray) -> None:
+        """Take the mean over the two ends and the feed."""
+        _, _, top, bottom = self.split(p)
+        z = normalise(np.array([top, top + bottom, top + bottom, bottom]).T + 1e-30)
+        self.volatility = self._log_volatility(z, [1.0, 0.3, 0.3, 0.02])
+
+    def likely_cut(self) -> float:
+        """People specify the components that they are separating, so the cut lies beside those."""
+        names, ends = self.process.mixture.names, ("distillate", "bottoms")
+        named = [
+            names.index(s.component)
+            for s in self.process.specs
+            if s.component and s.product in ends
+        ]
+        weights = np.bincount(named, minlength=len(names)) if named else self.z @ self.feeds
+        return float(normalise(weights) @ self.volatility)
+
+    def split(self, p: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        count = len(self.feeds)
+        feeds = self.feeds
+        if self.free.any():
+            feeds = np.where(self.free, np.clip(np.exp(p[3 : 3 + count]), *self.feed_range), feeds)
+        draws, fed = np.exp(p[3 + count :]), self.z @ feeds
+        shared = fed * max(1 - draws.sum() / fed.sum(), 0.02)
+        odds = (math.exp(p[1]) * (self.volatility - p[0])).clip(-60, 60)
+        return feeds, draws, shared * expit(odds), shared * expit(-odds)
+
+    @cached_property
+    def feed_range(self) -> tuple[list[float], list[float]]:
+        flows = [feed.flow for feed in self.process.feeds]
+        return tuple(
+            [within_range(self.process, end, f.low, f.high) for f in flows] for end in (1e-4, 1e3)
+        )  # type: ignore[return-value]
+
+    def vapor_fed(self, feeds: np.ndarray, draws: np.ndarray) -> float:
+        vapor_draws = [draw.phase == "vapor" for draw in self.process.tables.draws]
+        return float(
+            feeds @ self.process.vapor_shares - draws @ np.array(vapor_draws, float) + self.heated
+        )
+
+    def reflux_ratio(self, p: np.ndarray) -> float:
+        feeds, draws, top, _ = self.split(p)
+        if not self.process.has_reboiler:
+            return max(self.vapor_fed(feeds, draws) / top.sum() - 1, 1e-3)
+        return math.exp(p[2]) if self.process.has_condenser else 0.0
+
+    def _measure(
+        self, spec: Spec, flows: dict[str, np.ndarray], reflux: float, boilup: float
+    ) -> float:
+        """On the specification's own scale; a temperature as its distance from the first bound."""
+        process, masses = self.process, self.process.mixture.molar_masses
+        top, bottom = flows["distillate"], flows["bottoms"]
+        own = (
+            flows[spec.product]
+            if spec.product
+            else top
+            if spec.quantity == "reflux_flow"
+            else bottom
+        )
+        if spec.quantity in SHARES:
+            i = process.mixture.names.index(spec.component or "")
+            if spec.quantity == "recovery":
+                return math.log(own[i] / sum(f[i] for f in flows.values() if f is not own))
+            weighted = own * masses if spec.quantity == "mass_fraction" else own
+            return math.log(weighted[i] / np.delete(weighted, i).sum())
+        if spec.quantity == "temperature":
+            sign = -1 if spec.product == "distillate" and process.column.condenser != "total" else 1
+            boiling = sign * math.log(
+                normalise(own) @ np.exp(sign * np.clip(self.rough[spec.path], -60, 60))
+            )
+            return 0.1 * (spec.setting.low or spec.setting.high or 0.0) - 3 * boiling
+        if spec.quantity.endswith("duty"):
+            return (
+                boilup
+                if spec.quantity == "reboiler.duty"
+                else -reflux - top.sum() * (process.column.condenser == "total")
+            )
+        rising = math.log(boilup) if boilup > 1e-3 else math.log(1e-3) + 10 * (boilup - 1e-3)
+        logged = {
+            "flow": math.log(own.sum()),
+            "reflux": math.log(reflux + 1e-300),
+            "boilup": rising,
+        }[spec.quantity.split("_")[0]]
+        if spec.quantity.endswith("ratio"):
+            return logged - math.log((top if spec.quantity == "reflux_ratio" else bottom).sum())
+        return logged + math.log(
+            process.flow_scale
+            * (normalise(own) @ per_mole(process.mixture.components, spec.setting))
+        )
+
+    def misses(self, p: np.ndarray, prior: np.ndarray) -> np.ndarray:
+        p = p.clip(-40, 40)
+        feeds, draws, top, bottom = self.split(p)
+        flows = {"distillate": top, "bottoms": bottom}
+        flows |= {
+            d.name: flow * normalise(top + bottom)
+            for d, flow in zip(self.process.tables.draws, draws, strict=True)
+        }
+        reflux = self.reflux_ratio(p) * top.sum()
+        boilup = top.sum() + reflux - self.vapor_fed(feeds, draws)
+        misses = []
+        for scale in self.scales:
+            spec, (low, high) = scale.spec, scale.bounds
+            if spec.product not in (None, "distillate", "bottoms") and spec.quantity != "flow":
+                continue  # this model knows nothing of a draw's composition
+            found = self._measure(spec, flows, reflux, boilup)
+            miss = found - min(
+                max(found, -math.inf if low is None else low), math.inf if high is None else high
+            )
+            if spec.quantity in SHARES and miss == 0:
+                # Purity costs money, so a bound that is met draws the split back towards itself.
+                miss = math.tanh(0.2 * (found - (high if low is None else low)))  # type: ignore[operator]
+            misses.append(miss if spec.quantity in (*SHARES, "temperature") else 10 * miss)
+        return np.concatenate([misses, 0.02 * (p - prior)])
+
+    def fit(self, prior: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
+        """A sharp split is flat between components, so a fit that stalls restarts from a grid."""
+
+        def cost(p: np.ndarray) -> float:
+            return float(np.sum(self.misses(p, prior) ** 2))
+
+        ordered = np.sort(self.volatility)
+        cuts = np.r_[ordered, 0.5 * (ordered[1:] + ordered[:-1])]
+        best = prior if start is None else start
+        start = best
+        for attempt in range(4):
+            if attempt:
+                sharpnesses = (best[1],) if attempt == 3 else (0.0, 1.0, 2.5, 4.0)
+                start = min(
+                    (np.r_[cut, n, best[2:]] for cut in cuts for n in sharpnesses), key=cost
+                )
+            found = least_squares(
+                self.misses,
+                start,
+                args=(prior,),
+                method="lm",
+                xtol=1e-3,
+                ftol=1e-4,
+                max_nfev=40 * len(prior),
+            )
+            best = min(best, np.clip(found.x, -40, 40), key=cost)
+            if np.abs(self.misses(best, prior)[: -len(prior)]).max(initial=0) < 0.03:
+                break
+        return best

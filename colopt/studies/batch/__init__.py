@@ -1,0 +1,1 @@
+"""Simulate or optimise a batch."""

@@ -1,0 +1,1 @@
+"""Solve a case at many points."""
