@@ -73,12 +73,9 @@ def _parser() -> argparse.ArgumentParser:
             command.add_argument("source", metavar="RESULT", help="a result saved as JSON")
         else:
             command.add_argument("source", metavar="CASE", help="a TOML case file")
+            about = 'change the case, as in specs.reflux_ratio=2 or "feeds.0.flow=5 t/h"'
             command.add_argument(
-                "--set",
-                action="append",
-                default=[],
-                metavar="PATH=VALUE",
-                help='change the case, as in specs.reflux_ratio=2 or "feeds.0.flow=5 t/h"',
+                "--set", action="append", default=[], metavar="PATH=VALUE", help=about
             )
         if name == "rate":
             command.add_argument(
@@ -90,13 +87,8 @@ def _parser() -> argparse.ArgumentParser:
             for option, (_, text) in _OUTPUTS.items():
                 if name in _ONLY_FOR.get(option, _COMMANDS):
                     command.add_argument(f"--{option}", metavar="FILE", help=text)
-            command.add_argument(
-                "--units",
-                type=str.upper,
-                choices=("SI", "US"),
-                default="SI",
-                help="of the report and tables",
-            )
+            systems: Any = {"type": str.upper, "choices": ("SI", "US"), "default": "SI"}
+            command.add_argument("--units", **systems, help="of the report and tables")
     return parser
 
 

@@ -146,9 +146,7 @@ def _settled(tables: Tables, spec: Spec) -> Spec:
 
 
 def _check_names(tables: Tables) -> Tables:
-    """Refuse names that refer to nothing, and spell those of specifications as they
-    were defined.
-    """
+    """Refuse names that refer to nothing, and spell those in specifications as defined."""
     for field, names in (("components", tables.components), ("draws", tables.products)):
         lowered = [name.strip().lower() for name in names]
         for name in lowered:
@@ -164,10 +162,9 @@ def _check_names(tables: Tables) -> Tables:
             "column.bottom_pressure: this spreads a drop over trays. For packing, give "
             "internals.pressure_gradient."
         )
-    uses: dict[str, Iterable[str]] = {
-        "properties": tables.properties,
-        "thermo.henry": thermo.henry or (),
-        "thermo.relative_volatility": thermo.relative_volatility or (),
+    uses: dict[str, Iterable[str]] = {"properties": tables.properties}
+    uses |= {
+        f"thermo.{key}": getattr(thermo, key) or () for key in ("henry", "relative_volatility")
     }
     uses |= {f"thermo.pairs[{k}]": pair.components for k, pair in enumerate(thermo.pairs)}
     for k, feed in enumerate(tables.feeds):

@@ -36,17 +36,10 @@ def as_release_1(case: Case) -> Case:
         own["bed_defaults"] = "release-1"
     if tables.column and "sump_time" in tables.column.model_fields_set:
         del column["sump_height"]
-    defaults: dict[str, dict[str, Any]] = {
-        "thermo": {"databank": "release-1"},
-        "column": column,
-        "internals": own,
-        "cost": {"basis": "turton", "cooling": _coolants()},
-    }
-    return case.with_values(
-        {
-            f"{table}.{key}": default
-            for table, keys in defaults.items()
-            for key, default in keys.items()
-            if key not in (getattr(tables, table) or internals).model_fields_set
-        }
+    defaults: dict[str, dict[str, Any]] = {"thermo": {"databank": "release-1"}, "column": column}
+    defaults |= {"internals": own, "cost": {"basis": "turton", "cooling": _coolants()}}
+    given = {table: (getattr(tables, table) or internals).model_fields_set for table in defaults}
+    left_out = (
+        (table, key) for table in defaults for key in defaults[table] if key not in given[table]
     )
+    return case.with_values({f"{table}.{key}": defaults[table][key] for table, key in left_out})

@@ -263,10 +263,5 @@ def _prefixed(word: str) -> Unit | None:
 def unit_of(word: str, kind: str) -> Unit | None:
     """What one word stands for in a quantity of this kind."""
     small = _MILLI.get(word.lower()) if kind in _SMALL_KINDS else None
-    return (
-        small
-        or _ANY_CASE.get(word.lower())
-        or _AS_WRITTEN.get(word)
-        or _prefixed(word)
-        or _spelt_out(word)
-    )
+    listed = small or _ANY_CASE.get(word.lower()) or _AS_WRITTEN.get(word)
+    return listed or _prefixed(word) or _spelt_out(word)

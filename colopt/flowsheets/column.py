@@ -131,12 +131,8 @@ class ColumnData(UnitModelBlockData):
                 f"feed_names, draws: '{name}' cannot name a port. Choose another word."
             )
         config = self.config
-        states = build_state(
-            config.property_package,
-            self.flowsheet().time,
-            config.property_package_args,
-            defined=inlet,
-        )
+        package, time = config.property_package, self.flowsheet().time
+        states = build_state(package, time, config.property_package_args, defined=inlet)
         self.add_component(f"{name}_state", states)
         if any(s.get_material_flow_basis() != MaterialFlowBasis.molar for s in states.values()):
             raise InputError("property_package: its flows are not molar. Use one whose flows are.")
@@ -211,9 +207,7 @@ class ColumnData(UnitModelBlockData):
         plant.arrange(plant.layout)
 
     def fix_design(self) -> None:
-        """Fix the hardware, the pressure and the ratios as they stand, and only
-        report the limits.
-        """
+        """Fix the hardware, pressure and ratios as they stand, and only report the limits."""
         hosted, plant = self.hosted, self.hosted.plant
         hosted.set_mode(optimising=False)
         for variable in (self.top_pressure, *(outer for _, _, outer, _ in hosted.sizes())):
@@ -242,12 +236,10 @@ class ColumnData(UnitModelBlockData):
         hosted = self.hosted
         shown = list(hosted.operation.values()) + [outer for _, _, outer, _ in hosted.sizes()]
         expressions = [e for e in (self.trays, self.component("height")) if e is not None]
-        return {
-            "vars": {
-                v.getname().replace("_", " ").capitalize(): v for v in shown if v.value is not None
-            },
-            "exprs": {e.local_name.capitalize(): e for e in expressions},
+        known = {
+            v.getname().replace("_", " ").capitalize(): v for v in shown if v.value is not None
         }
+        return {"vars": known, "exprs": {e.local_name.capitalize(): e for e in expressions}}
 
     def _get_stream_table_contents(self, time_point: float = 0) -> Any:
         ports = {name: self.component(name) for name in self.state_blocks}

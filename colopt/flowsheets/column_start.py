@@ -63,12 +63,9 @@ def _with_feeds(
         (*port.read(), port.parts() if parted else None) for port in unit.feed_ports
     ]
     for k, (flow, z, state, _) in enumerate(feeds):
-        changes = changes | {
-            f"feeds.{k}.flow": flow,
-            f"feeds.{k}.mole_fractions": dict(zip(hosted.mixture.names, z.tolist(), strict=True)),
-            f"feeds.{k}.temperature": state.temperature,
-            f"feeds.{k}.pressure": state.pressure,
-        }
+        feed = {"flow": flow, "temperature": state.temperature, "pressure": state.pressure}
+        feed["mole_fractions"] = dict(zip(hosted.mixture.names, z.tolist(), strict=True))
+        changes = changes | {f"feeds.{k}.{key}": given for key, given in feed.items()}
     if not designing or unit.top_pressure.fixed or hosted.process.column.pressure.value:
         changes["column.pressure"] = unit.top_pressure.value
     case = hosted.case.with_values(changes)
@@ -97,13 +94,8 @@ def _specs(unit: Any) -> dict[str, Any]:
         if name in hosted.operation and hosted.operation[name].fixed:
             specs[path] = hosted.operation[name].value
     streams = [port.read() for port in unit.feed_ports]
-    fed = dict(
-        zip(
-            hosted.mixture.names,
-            np.sum([flow * z for flow, z, _ in streams], axis=0).tolist(),
-            strict=True,
-        )
-    )
+    moles = np.sum([flow * z for flow, z, _ in streams], axis=0)
+    fed = dict(zip(hosted.mixture.names, moles.tolist(), strict=True))
     for name, port in unit.product_ports.items():
         specs |= port.fixed_specs(name, fed)
     drawn = sum(draw.flow.value is not None for draw in tables.draws)

@@ -96,14 +96,9 @@ def _cost_heater(block: Any, utility: str | None = None) -> None:
         )
     chosen, t = offered[utility], unit.flowsheet().time.first()
     inlet, outlet = unit.control_volume.properties_in[t], unit.control_volume.properties_out[t]
-    exchanger = Exchanger(
-        unit.name,
-        chosen in basis.heating,
-        plain(unit.heat_duty[t], units.W),
-        plain(inlet.temperature, units.K),
-        plain(outlet.temperature, units.K),
-        plain(inlet.pressure, units.Pa),
-    )
+    duty, pressure = plain(unit.heat_duty[t], units.W), plain(inlet.pressure, units.Pa)
+    temperatures = plain(inlet.temperature, units.K), plain(outlet.temperature, units.K)
+    exchanger = Exchanger(unit.name, chosen in basis.heating, duty, *temperatures, pressure)
     capital = exchanger.price(chosen, basis).cost
     _add_costs(block, basis, capital, exchanger.operating(chosen, basis))
     ends = exchanger.widest_approaches(chosen)
@@ -154,12 +149,10 @@ class CostingData(FlowsheetCostingBlockData):
         self.base_currency, self.base_period = dollars(self.basis), units.year
 
     def build_process_costs(self) -> None:
-        self.total_annual_cost = Expression(
-            expr=annual_factor(self.basis) / units.year * self.aggregate_capital_cost
-            + self.aggregate_fixed_operating_cost
-            + self.aggregate_variable_operating_cost
-            + sum(self.aggregate_flow_costs.values())
-        )
+        capital = annual_factor(self.basis) / units.year * self.aggregate_capital_cost
+        operating = self.aggregate_fixed_operating_cost + self.aggregate_variable_operating_cost
+        flows = sum(self.aggregate_flow_costs.values())
+        self.total_annual_cost = Expression(expr=capital + operating + flows)
 
     def initialize_build(self) -> None:
         """IDAES has already worked out every variable here."""

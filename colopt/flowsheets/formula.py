@@ -104,11 +104,8 @@ class Formula:
         self, state: Any, outputs: Sequence[Any], inputs: Sequence[Any], definitions: dict[int, Any]
     ) -> None:
         tape = record(outputs, [state] * len(outputs), definitions=definitions)
-        leaves = {
-            "variable": iter(tape.variables),
-            "parameter": iter(tape.parameters),
-            "constant": iter(tape.constants.tolist()),
-        }
+        leaves = {"variable": iter(tape.variables), "parameter": iter(tape.parameters)}
+        leaves["constant"] = iter(tape.constants.tolist())
         slots = {id(variable): k for k, variable in enumerate(inputs)}
         self._blank: list[Value] = [None] * len(tape.operations)
         self._inputs: dict[int, int] = {}

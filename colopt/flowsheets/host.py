@@ -99,9 +99,7 @@ def _offered(state: Any, name: str, phase: str) -> Any:
 
 
 class HostMixture(Mixture):
-    """Equilibrium and enthalpy are the package's own expressions. So is what it has
-    of transport.
-    """
+    """Equilibrium, enthalpy and what it has of transport are the package's own expressions."""
 
     name = HOST_MODEL
     has_activity = True
@@ -137,26 +135,17 @@ class HostMixture(Mixture):
                 {k: plain(e, _TRANSPORT[k][1]) for k, e in offered.items() if e is not None},
             )
         # The packages take equilibrium at a temperature held between the bubble and dew points.
-        held_at = [
-            variable
-            for name in ("_teq", "_temperature_equilibrium")
-            if state.component(name) is not None
-            for variable in state.component(name).values()
-        ]
+        named = map(state.component, ("_teq", "_temperature_equilibrium"))
+        held_at = [variable for own in named if own is not None for variable in own.values()]
         known = [state.temperature, state.pressure, *held_at, *state.mole_frac_phase_comp.values()]
         definitions = definitions_in(state, known, list(fractions.values()))
         definitions |= dict.fromkeys(map(id, held_at), state.temperature)
         sides = []
         for phase, (fugacity, enthalpy, transport) in outputs.items():
             scope = [state.temperature, state.pressure, *fractions[phase]], definitions
-            sides.append(
-                _Side(
-                    members[phase],
-                    Formula(state, fugacity, *scope),
-                    Formula(state, enthalpy, *scope),
-                    {key: Formula(state, [e], *scope) for key, e in transport.items()},
-                )
-            )
+            formulas = Formula(state, fugacity, *scope), Formula(state, enthalpy, *scope)
+            others = {key: Formula(state, [e], *scope) for key, e in transport.items()}
+            sides.append(_Side(members[phase], *formulas, others))
         return sides
 
     def _component(self, state: Any, k: int, data: Mapping[str, ComponentData]) -> Component:
@@ -232,11 +221,8 @@ class HostMixture(Mixture):
             for name in _TRANSPORT
             if name not in side.transport and (phase, name) != ("vapour", "surface_tension")
         ]
-        matches = ", ".join(
-            f"{c.name} as {c.databank_name}"
-            for c in self.components
-            if c.cas and c.name.lower() != c.databank_name
-        )
+        renamed = (c for c in self.components if c.cas and c.name.lower() != c.databank_name)
+        matches = ", ".join(f"{c.name} as {c.databank_name}" for c in renamed)
         return (
             "The property package has no "
             f"{', '.join(lacking)}{' or ' * bool(lacking)}diffusivity, so these come from "

@@ -73,9 +73,7 @@ class _Shape(ScalarParam):
 def process_on(
     case: Case, mixture: Mixture, feeds: Sequence[tuple[Any, ...]], *, designing: bool
 ) -> Process:
-    """A case with a flowsheet's thermodynamics. Each feed is its flow, fractions,
-    state and parts.
-    """
+    """A case on a flowsheet's mixture. Each feed is its flow, fractions, state and parts."""
     tables = tables_of(case)
     assert tables.column is not None
     streams = [
@@ -182,9 +180,7 @@ class Hosted:
         self.unit.links[name] = self._tie(name)
 
     def sizes(self) -> Iterator[tuple[int, str, Any, Any]]:
-        """Each size in use: its section, its name in a case, and the unit's and
-        model's variable.
-        """
+        """Each size in use: its section, its name in a case, and its outer and inner variables."""
         sections, names = self.plant.sections, {own: name for name, (own, _) in SIZES.items()}
         for k in range(sections.count if sections else 0):
             assert sections is not None
@@ -300,11 +296,8 @@ class Hosted:
         self.drop_specs(shape["dropped"])
         self.take_feeds_from(*shape["feeds"])
         plant.keys, saved = Keys(*shape["keys"]), shape["hardware"]
-        hardware = Hardware(
-            tuple(saved["passes"]),
-            saved["widest"],
-            tuple(saved["utilities"]),
-            tuple((k, count) for k, count in saved["beds"]),
-            frozenset((int(k), rule) for k, rule in map(str.split, saved["released"])),
-        )
+        passes, utilities = tuple(saved["passes"]), tuple(saved["utilities"])
+        beds = tuple((k, count) for k, count in saved["beds"])
+        released = frozenset((int(k), rule) for k, rule in map(str.split, saved["released"]))
+        hardware = Hardware(passes, saved["widest"], utilities, beds, released)
         plant.arrange(Layout(shape["layout"][0], tuple(shape["layout"][1])), hardware)

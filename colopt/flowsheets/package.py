@@ -66,12 +66,8 @@ class PropertyPackageData(PhysicalParameterBlock):
     def build(self) -> None:
         super().build()
         config = self.config
-        self.case = Case(
-            components=config.components,
-            thermo=config.thermo,
-            properties=config.properties,
-            column={"pressure": config.pressure, "condenser": "none"},
-        )
+        keys = {name: config[name] for name in ("components", "thermo", "properties")}
+        self.case = Case(**keys, column={"pressure": config.pressure, "condenser": "none"})
         tables = tables_of(self.case)
         assert tables.column is not None
         if not tables.components:
@@ -120,12 +116,5 @@ class PropertyPackageData(PhysicalParameterBlock):
     @classmethod
     def define_metadata(cls, obj: Any) -> None:
         obj.add_properties(PROPERTIES)
-        obj.add_default_units(
-            {
-                "time": units.s,
-                "length": units.m,
-                "mass": units.kg,
-                "amount": units.mol,
-                "temperature": units.K,
-            }
-        )
+        base = {"time": units.s, "length": units.m, "mass": units.kg, "amount": units.mol}
+        obj.add_default_units(base | {"temperature": units.K})

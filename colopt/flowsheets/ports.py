@@ -128,27 +128,16 @@ class FeedPort:
         feed, column = self.feed, self.plant.column
         block.pressure = Var(initialize=1.0, doc="Where it enters, bar")
         block.entering, block.place = Block(), Constraint(expr=block.pressure == 1)
-        self._block, self._entering = (
-            block,
-            SmoothFlash(
-                block.entering,
-                self.plant.process.mixture,
-                feed.parted_temperature,
-                1e5 * block.pressure,
-                column.positive(feed.mole_fraction),
-                feed.enthalpy,
-            ),
-        )
+        self._block = block
+        mixture, z = self.plant.process.mixture, column.positive(feed.mole_fraction)
+        state = feed.parted_temperature, 1e5 * block.pressure, z, feed.enthalpy
+        self._entering = SmoothFlash(block.entering, mixture, *state)
         for variable in (feed.liquid, feed.vapor, feed.vapor_enthalpy, feed.parted_temperature):
             variable.unfix()
+        phases = (feed.liquid, feed.vapor), self._entering.shares, self._entering.fractions
         self._parts = [
             (variable, share * fraction)
-            for phase, share, fractions in zip(
-                (feed.liquid, feed.vapor),
-                self._entering.shares,
-                self._entering.fractions,
-                strict=True,
-            )
+            for phase, share, fractions in zip(*phases, strict=True)
             for variable, fraction in zip(phase.values(), fractions, strict=True)
         ]
         heat = self._entering.shares[1] * block.entering.enthalpy[True]

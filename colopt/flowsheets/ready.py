@@ -22,13 +22,9 @@ def preheated_column(cost: Any = None) -> Any:
     """
     sheet = Sheet(["methanol", "water"], cost)
     exchanger = sheet.exchanger("exchanger")
-    column = sheet.column(
-        "column",
-        specs={
-            "distillate.mole_fraction.methanol": {"min": 0.99},
-            "bottoms.mole_fraction.methanol": {"max": 0.001},
-        },
-    )
+    specs = {"distillate.mole_fraction.methanol": {"min": 0.99}}
+    specs["bottoms.mole_fraction.methanol"] = {"max": 0.001}
+    column = sheet.column("column", specs=specs)
     feed = 100.0, {"methanol": 0.2, "water": 0.8}
     sheet.fix(exchanger.cold_side_inlet, *feed, temperature=298.15)
     sheet.connect(
@@ -96,12 +92,8 @@ def _close_loop(
     pump, cooler = sheet.pump("pump"), sheet.cooler("cooler")
     mixer = sheet.make_up("mixer", solvent)
     cooler.control_volume.properties_out[0].temperature.fix(temperature)
-    sheet.connect(
-        (source, pump.inlet),
-        (pump.outlet, cooler.inlet),
-        (cooler.outlet, mixer.recycle),
-        (mixer.outlet, column_port),
-    )
+    sheet.connect((source, pump.inlet), (pump.outlet, cooler.inlet))
+    sheet.connect((cooler.outlet, mixer.recycle), (mixer.outlet, column_port))
     return [pump, cooler, mixer]
 
 
@@ -121,22 +113,12 @@ def extractive_distillation(cost: Any = None) -> Any:
     """
     glycol = "ethylene glycol"
     sheet = Sheet(["ethanol", "water", glycol], cost)
-    extractor = sheet.column(
-        "extractor",
-        feed_names=["solvent", "feed"],
-        feed_trays=[{"max": 8}, {"min": 9}],
-        specs={
-            "distillate.mole_fraction.ethanol": {"min": 0.995},
-            "distillate.recovery.ethanol": {"min": 0.999},
-        },
-    )
-    regenerator = sheet.column(
-        "regenerator",
-        specs={
-            "distillate.mole_fraction.water": {"min": 0.99},
-            "bottoms.mole_fraction.water": {"max": 0.001},
-        },
-    )
+    dry = {"mole_fraction": {"ethanol": {"min": 0.995}}, "recovery": {"ethanol": {"min": 0.999}}}
+    feeds = {"feed_names": ["solvent", "feed"], "feed_trays": [{"max": 8}, {"min": 9}]}
+    extractor = sheet.column("extractor", **feeds, specs={"distillate": dry})
+    specs = {"distillate.mole_fraction.water": {"min": 0.99}}
+    specs["bottoms.mole_fraction.water"] = {"max": 0.001}
+    regenerator = sheet.column("regenerator", specs=specs)
     sheet.fix(extractor.feed, 50.0, {"ethanol": 0.85, "water": 0.15}, temperature=350.0)
     sheet.connect((extractor.bottoms, regenerator.feed))
     loop = _close_loop(sheet, regenerator.bottoms, extractor.solvent, glycol, 350.0)
@@ -164,23 +146,13 @@ def absorber_stripper(cost: Any = None) -> Any:
         True
     """
     sheet = Sheet(["air", "acetone", "water"], cost)
-    absorber = sheet.column(
-        "absorber",
-        condenser="none",
-        reboiler="none",
-        feed_names=["solvent", "gas"],
-        limits={"slenderness": 30},
-        specs={"distillate.mole_fraction.acetone": {"max": 2e-3}},
-    )
+    ends = {"condenser": "none", "reboiler": "none", "feed_names": ["solvent", "gas"]}
+    specs = {"distillate.mole_fraction.acetone": {"max": 0.002}}
+    absorber = sheet.column("absorber", **ends, limits={"slenderness": 30}, specs=specs)
     exchanger, rich_pump = sheet.exchanger("exchanger"), sheet.pump("rich_pump")
-    stripper = sheet.column(
-        "stripper",
-        condenser="partial",
-        specs={
-            "distillate.mole_fraction.water": {"max": 0.05},
-            "bottoms.mole_fraction.acetone": {"max": 1e-4},
-        },
-    )
+    specs = {"distillate.mole_fraction.water": {"max": 0.05}}
+    specs["bottoms.mole_fraction.acetone"] = {"max": 1e-4}
+    stripper = sheet.column("stripper", condenser="partial", specs=specs)
     gas = {"air": 0.96, "acetone": 0.02, "water": 0.02}
     sheet.fix(absorber.gas, 80.0, gas, temperature=303.15, pressure=1.3e5)
     sheet.connect(

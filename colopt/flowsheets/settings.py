@@ -40,14 +40,9 @@ def column_config() -> Any:
         config.declare(
             name, ConfigValue(default=False, domain=In([False]), description="Steady state only")
         )
-    config.declare(
-        "property_package",
-        ConfigValue(
-            default=useDefault,
-            domain=is_physical_parameter_block,
-            description="It governs equilibrium and enthalpy",
-        ),
-    )
+    about = "It governs equilibrium and enthalpy"
+    package = ConfigValue(default=useDefault, domain=is_physical_parameter_block, description=about)
+    config.declare("property_package", package)
     config.declare("property_package_args", ConfigDict(implicit=True))
     config.declare("feed_trays", ConfigValue(description="A `tray` of a case for each feed"))
     config.declare("feed_names", ConfigValue(description="The names of the feeds' ports"))
@@ -81,13 +76,10 @@ def case_of(config: Any, components: list[str], base: dict[str, Any]) -> Case:
     stand_in = {"flow": 1.0, "mole_fractions": even, "temperature": 300.0, "pressure": 101325.0}
     column = {key: config[name] for name, key in _COLUMN_KEYS.items() if config[name] is not None}
     keys = base | {name: config[name] for name in _TABLES if config[name] is not None}
-    keys |= {
-        "components": components,
-        "column": {"pressure": 101325.0} | column,
-        "feeds": [
-            {"name": name, "tray": tray, **stand_in} for name, tray in _feeds(config).items()
-        ],
-    }
+    keys |= {"components": components, "column": {"pressure": 101325.0} | column}
+    keys["feeds"] = [
+        {"name": name, "tray": tray, **stand_in} for name, tray in _feeds(config).items()
+    ]
     return Case(**keys)
 
 

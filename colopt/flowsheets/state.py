@@ -108,27 +108,15 @@ class StateData(StateBlockData):
         by_temperature = self.params.config.state == "FTPx"
         self.flow_mol = Var(bounds=(0, None), units=_FLOW, doc="Molar flow")
         self.mole_frac_comp = Var(names, doc="Mole fraction")
-        self.temperature = Var(
-            initialize=None if by_temperature else 300.0,
-            bounds=(3, 1500),
-            units=units.K,
-            doc="Temperature",
-        )
+        start = None if by_temperature else 300.0
+        self.temperature = Var(initialize=start, bounds=(3, 1500), units=units.K, doc="Temperature")
         self.pressure = Var(initialize=101325.0, bounds=(1, None), units=units.Pa, doc="Pressure")
-        self.enth_mol = Var(
-            initialize=0.0 if by_temperature else None,
-            units=_ENERGY,
-            doc="From the ideal gas at 298.15 K",
-        )
+        start = 0.0 if by_temperature else None
+        self.enth_mol = Var(initialize=start, units=_ENERGY, doc="From the ideal gas at 298.15 K")
         self.flash = Block()
-        self._split = split = SmoothFlash(
-            self.flash,
-            self.params.mixture,
-            self.temperature / units.K,
-            self.pressure / units.Pa,
-            list(self.mole_frac_comp.values()),
-            self.enth_mol / _ENERGY,
-        )
+        t, p = self.temperature / units.K, self.pressure / units.Pa
+        z, enthalpy = list(self.mole_frac_comp.values()), self.enth_mol / _ENERGY
+        self._split = split = SmoothFlash(self.flash, self.params.mixture, t, p, z, enthalpy)
         self.params.flashes.append(split)
         if not self.config.defined_state:
             self.sum_mole_frac_out = Constraint(expr=sum(self.mole_frac_comp.values()) == 1)

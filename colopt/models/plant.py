@@ -296,11 +296,8 @@ class Plant:
     def feed_costs(self) -> dict[str, Value]:
         """USD a year, of the feeds that have a price."""
         seconds, feeds = 3600 * self.process.tables.cost.hours, self.model.column.feed
-        return {
-            f"feed_{k}": seconds * feed.price * feeds[k].flow
-            for k, feed in enumerate(self.process.feeds)
-            if feed.price
-        }
+        priced = ((k, feed.price) for k, feed in enumerate(self.process.feeds) if feed.price)
+        return {f"feed_{k}": seconds * price * feeds[k].flow for k, price in priced}
 
     def equipment(self) -> Equipment:
         """In terms of the model's variables."""

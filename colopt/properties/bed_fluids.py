@@ -68,15 +68,10 @@ class BedFluids(TrayFluids):
 
     @cached_property
     def loads(self) -> BedLoads:
-        return BedLoads(
-            self.liquid_moles * self.liquid.molar_mass,
-            self.vapor_moles * self.vapor.molar_mass,
-            self.liquid.density,
-            self.vapor.density,
-            self.liquid.surface_tension,
-            self.liquid_viscosity,
-            self.vapor_viscosity,
-        )
+        liquid, vapor = self.liquid, self.vapor
+        flows = self.liquid_moles * liquid.molar_mass, self.vapor_moles * vapor.molar_mass
+        state = liquid.density, vapor.density, liquid.surface_tension
+        return BedLoads(*flows, *state, self.liquid_viscosity, self.vapor_viscosity)
 
     @cached_property
     def stripping_factor(self) -> Value:
@@ -115,11 +110,8 @@ class BedFluids(TrayFluids):
     def units(self, bed: Bed, rating: BedRating, share: Value) -> Units:
         """Of such a slice on the rate-based route, for the reference of `diffusion_of`."""
         of_gas, of_liquid = _log_diffusivities(self.mixture)
-        gas = (
-            np.exp(_mean_of_pairs(of_gas)).item()
-            * self.vapor_temperature**1.75
-            / self.vapor_pressure
-        )
+        reference = np.exp(_mean_of_pairs(of_gas)).item()
+        gas = reference * self.vapor_temperature**1.75 / self.vapor_pressure
         liquid = np.exp(of_liquid.mean() - of_liquid[0]).item() * self.liquid.diffusivity(0)
         films, flux = self.films(bed, rating, gas)[0], rating.flux
         area = films.area * share * bed.effective_height / (1 + self.margin(bed, rating))
@@ -129,9 +121,6 @@ class BedFluids(TrayFluids):
             phase.conductivity * phase.molar_volume / (phase.heat_capacity * diffusivity)
             for phase, diffusivity in ((self.vapor, gas), (self.liquid, liquid))
         )
-        return Units(
-            by_gas,
-            by_liquid,
-            by_gas * gas_lewis ** (films.gas_power or _ANALOGY[0]),
-            by_liquid * liquid_lewis ** (films.liquid_power or _ANALOGY[1]),
-        )
+        gas_heat = by_gas * gas_lewis ** (films.gas_power or _ANALOGY[0])
+        liquid_heat = by_liquid * liquid_lewis ** (films.liquid_power or _ANALOGY[1])
+        return Units(by_gas, by_liquid, gas_heat, liquid_heat)

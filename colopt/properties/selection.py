@@ -117,14 +117,9 @@ def _activity_mixture(
         activity = BINARY_MODELS[model](liquids, finder.binaries(model, liquids, assemble))
     elif model != "ideal":
         activity = _group_model(model, liquids, finder)
-    return GammaPhi(
-        model,
-        components,
-        activity,
-        finder.solubilities(components, gases, solvents),
-        vapors=_vapors(thermo, components, solvents, service.pressure),
-        excess_enthalpy=thermo.excess_enthalpy,
-    )
+    laws = finder.solubilities(components, gases, solvents)
+    vapors, excess = _vapors(thermo, components, solvents, service.pressure), thermo.excess_enthalpy
+    return GammaPhi(model, components, activity, laws, vapors=vapors, excess_enthalpy=excess)
 
 
 def _constant_volatility(tables: Tables, components: Sequence[Component]) -> Mixture:

@@ -50,13 +50,9 @@ class TrayFluids:
 
     @cached_property
     def loads(self) -> Loads:
-        return Loads(
-            self.liquid_moles * self.liquid.molar_mass,
-            self.vapor_moles * self.vapor.molar_mass,
-            self.liquid.density,
-            self.vapor.density,
-            self.liquid.surface_tension,
-        )
+        liquid, vapor = self.liquid, self.vapor
+        flows = self.liquid_moles * liquid.molar_mass, self.vapor_moles * vapor.molar_mass
+        return Loads(*flows, liquid.density, vapor.density, liquid.surface_tension)
 
     @property
     def is_solute(self) -> bool:

@@ -76,11 +76,8 @@ def _lines(data: RatingResult, section: int, rows: Sequence[Row]) -> list[tuple[
     sizes, performance = (
         (_BED, _BED_HYDRAULICS) if geometry.type == "packed" else (_GEOMETRY, _HYDRAULICS)
     )
-    lines += [
-        (label, "", number(factor * geometry[key]))
-        for label, key, factor in sizes
-        if geometry.get(key) is not None
-    ]
+    given = (entry for entry in sizes if geometry.get(entry[1]) is not None)
+    lines += [(label, "", number(factor * geometry[key])) for label, key, factor in given]
     places = [*rows, *faces_of(geometry)]
     for heading, group, entries in (
         ("LOADS", "loads", _LOADS),
@@ -103,11 +100,8 @@ def _heading(geometry: Section, section: int, rows: Sequence[Row]) -> str:
             f"Section {section}: {textwrap.shorten(geometry.packing, 60)}, rated by "
             f"{methods.title()}"
         )
-    held = (
-        f"trays {rows[0].tray} to {rows[-1].tray}"
-        if "tray" in rows[0]
-        else ", ".join(row.name for row in rows)
-    )
+    names = ", ".join(row.get("name", "") for row in rows)
+    held = f"trays {rows[0].tray} to {rows[-1].tray}" if "tray" in rows[0] else names
     return (
         f"Section {section}: {geometry.type} trays ({textwrap.shorten(held, 50)}), rated by "
         f"{geometry.method.capitalize()}"
@@ -118,38 +112,22 @@ def _draw_page(page: Any, data: RatingResult, section: int) -> None:
     rows, geometry = section_of(data, section)[2], data.sections[section]
     heading = _heading(geometry, section, rows)
     plain: dict[str, Any] = {"parse_math": False, "va": "top"}
-    page.text(
-        0.04,
-        0.965,
-        textwrap.shorten(data.title or "Data sheet", 100),
-        fontsize=14,
-        weight="bold",
-        **plain,
-    )
+    title = textwrap.shorten(data.title or "Data sheet", 100)
+    page.text(0.04, 0.965, title, fontsize=14, weight="bold", **plain)
     page.text(0.04, 0.925, heading, fontsize=11, **plain)
     for k, line in enumerate(_lines(data, section, rows)):
         for x, text, side in zip(
             (0.04, 0.245, 0.305), line, ("left", "right", "right"), strict=True
         ):
-            page.text(
-                x,
-                0.87 - 0.0255 * k,
-                text,
-                ha=side,
-                fontsize=8.5,
-                weight="bold" if line[0].isupper() else "normal",
-                **plain,
-            )
+            weight = "bold" if line[0].isupper() else "normal"
+            page.text(x, 0.87 - 0.0255 * k, text, ha=side, fontsize=8.5, weight=weight, **plain)
     if geometry.type == "packed":
         draw_window(page.add_axes((0.45, 0.45, 0.45, 0.39)), data, section, Units("SI"))
     else:
         draw_plan(page.add_axes((0.325, 0.42, 0.29, 0.43)), data, section)
         draw_window(page.add_axes((0.67, 0.45, 0.3, 0.39)), data, section, Units("SI"))
-    notes = [
-        line
-        for text in data.warnings
-        for line in textwrap.wrap(text, 125, initial_indent="• ", subsequent_indent="  ")
-    ]
+    wrapper = textwrap.TextWrapper(125, initial_indent="• ", subsequent_indent="  ")
+    notes = [line for text in data.warnings for line in wrapper.wrap(text)]
     if notes:
         shown = notes if len(notes) <= 12 else [*notes[:11], "The result has further warnings."]
         page.text(0.34, 0.275, "WARNINGS, WHOLE COLUMN", fontsize=8.5, weight="bold", **plain)
@@ -157,11 +135,9 @@ def _draw_page(page: Any, data: RatingResult, section: int) -> None:
 
 
 def write_data_sheet(data: RatingResult, path: str | os.PathLike[str]) -> None:
-    suffix, content, count = (
-        check_destination(path, PICTURES),
-        io.BytesIO(),
-        max(len(data.sections), 1),
-    )
+    suffix = check_destination(path, PICTURES)
+    content = io.BytesIO()
+    count = max(len(data.sections), 1)
     if suffix == ".pdf":
         with PdfPages(content) as pages:
             for section in range(count):

@@ -47,11 +47,8 @@ def check_destination(
 
 def inert(cell: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    return (
-        f"'{cell}"
-        if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-        else cell
-    )
+    would_run = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if would_run else cell
 
 
 def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
@@ -113,11 +110,8 @@ def write_loads(data: RatingResult, path: str | os.PathLike[str]) -> None:
             "properties: loads need every component's liquid_density and surface_tension. Add "
             "those that are missing."
         )
-    states = (
-        [("temperature", "degC", 1, -273.15), ("pressure", "kPa", 1e-3, 0)]
-        if "tray" in data.profile[0]
-        else []
-    )
+    states = [("temperature", "degC", 1, -273.15), ("pressure", "kPa", 1e-3, 0)]
+    states = states if "tray" in data.profile[0] else []
     header = ["name", "section", *(f"{key} ({unit})" for key, (unit, _) in _LOAD_UNITS.items())]
     rows: list[list[Any]] = [header + [f"{key} ({unit})" for key, unit, _, _ in states]]
     for row in data.profile:

@@ -132,13 +132,10 @@ def _chapters(data: Answer, units: str) -> dict[str, str]:
             ),
             "Design basis": part("basis", "A number without a unit is in SI with mol."),
         }
-    windows = "".join(
-        _pair(
-            picture("window", f"Section {k}: operating window", k),
-            picture("tray", f"Section {k}: tray plan, in mm", k),
-        )
-        for k in range(min(len(data.sections), 12) if isinstance(data, RatingResult) else 0)
-    )
+    windows = ""
+    for k in range(min(len(data.sections), 12) if isinstance(data, RatingResult) else 0):
+        window = picture("window", f"Section {k}: operating window", k)
+        windows += _pair(window, picture("tray", f"Section {k}: tray plan, in mm", k))
     priced = any(row.shadow_price for row in data.limits)
     return {
         "Design": _pair(part("design"), picture("elevation", "Elevation")),

@@ -41,6 +41,14 @@ _ROUTES = {
     "htu": "Transfer units of the key components",
     "hetp": "Ideal stages of a given or estimated height",
 }
+_DATA = (
+    "The ChemSep databank and the other tables of the chemicals and thermo packages, and colopt's "
+    "own fits, unless the basis gives others"
+)
+_BATCH = (
+    "After Duroudier's Distillation, chapter 4: a start from total reflux, and constant molar "
+    "hold-ups. Integrated by IDAS"
+)
 _TRANSPORT = (
     "Additive volumes; viscosity by Teja and Rice, and by Herning and Zipperer; surface tension by "
     "Winterfeld, Scriven and Davis, and by Tamura with water; diffusivity by Fuller, and by Wilke "
@@ -79,33 +87,18 @@ def methods(data: Answer) -> Table:
     if thermo := data.get("thermo"):
         rows.append(["Equilibrium and enthalpy", thermo.description])
         if thermo.model != "host":
-            rows.append(
-                [
-                    "Data",
-                    "The ChemSep databank and the other tables of the chemicals and thermo "
-                    "packages, and colopt's own fits, unless the basis gives others",
-                ]
-            )
+            rows.append(["Data", _DATA])
         if pair := thermo.get("key_pair"):
             rows.append([f"Key pair, {'/'.join(pair.components)}", pair.source])
         rows += [["Transport properties", _TRANSPORT]] * bool(data.get("sections"))
     if isinstance(data, BatchResult):
-        rows.append(
-            [
-                "Batch",
-                "After Duroudier's Distillation, chapter 4: a start from total reflux, and "
-                "constant molar hold-ups. Integrated by IDAS",
-            ]
-        )
+        rows.append(["Batch", _BATCH])
     for k, section in enumerate(data.get("sections", ())):
         if section.type != "packed":
             rows += _tray_rows(section)
             continue
-        jobs = [
-            f"{job.replace('_', ' ')} by {name.title()}"
-            for job, name in section.methods.items()
-            if name
-        ]
+        used = {job.replace("_", " "): name for job, name in section.methods.items() if name}
+        jobs = [f"{job} by {name.title()}" for job, name in used.items()]
         rows.append(
             [f"Section {k}", f"{section.packing} (constants: {section.source}); {', '.join(jobs)}"]
         )
@@ -114,8 +107,5 @@ def methods(data: Answer) -> Table:
         rows.append(["Tray efficiency", _EFFICIENCY[method]])
     if cost := data.get("cost"):
         rows.append(["Cost", _cost_text(cost)])
-    return Table(
-        "Methods and sources",
-        ["Subject", "Method"],
-        list(map(list, dict.fromkeys(map(tuple, rows)))),
-    )
+    distinct = list(map(list, dict.fromkeys(map(tuple, rows))))
+    return Table("Methods and sources", ["Subject", "Method"], distinct)

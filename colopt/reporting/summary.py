@@ -17,7 +17,7 @@ from colopt.reporting.tables.results import (
 from colopt.results.records.batch import BatchResult
 from colopt.results.records.column import ColumnResult, Rank, ScenarioResult
 from colopt.results.records.internals import Place, RatingResult, Section
-from colopt.results.records.outcome import Answer
+from colopt.results.records.outcome import Answer, LimitRow
 from colopt.results.records.pairs import PairsResult
 
 
@@ -31,25 +31,16 @@ def share(number: float) -> str:
     """A fraction, with enough digits to show what a nearly pure product lacks."""
     if number < 1e-20:
         return "0"
-    return (
-        f"{number:.4g}"
-        if number < 0.999
-        else f"{number:.10f}"[: 4 + len(f"{number:.10f}") - len(f"{number:.10f}".lstrip("0.9"))]
-        .rstrip("0")
-        .rstrip(".")
-    )
+    if number < 0.999:
+        return f"{number:.4g}"
+    full = f"{number:.10f}"
+    return full[: 4 + len(full) - len(full.lstrip("0.9"))].rstrip("0").rstrip(".")
 
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
     widths = [max(len(row[k]) for row in rows) for k in range(len(rows[0]))]
-    return [
-        "  "
-        + "  ".join(
-            cell.ljust(w) if k < left else cell.rjust(w)
-            for k, (cell, w) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
+    specs = [f"{'<' if k < left else '>'}{width}" for k, width in enumerate(widths)]
+    return ["  " + "  ".join(map(format, row, specs)).rstrip() for row in rows]
 
 
 def _wrapped(text: str, first: str = "  ") -> list[str]:
@@ -98,18 +89,10 @@ def column_rows(data: ColumnResult) -> list[tuple[str, str]]:
             dict.fromkeys(f"{section.diameter:.3g}" for section in data.sections)
         )
         rows.append(("Size", f"{diameters} m across, {data.height:.1f} m tall"))
-    rows += [
-        (
-            "Pressure",
-            f"{figure(data.pressure / 1e3)} kPa at the top, {figure(data.pressure_drop / 1e3, 3)} "
-            "kPa drop",
-        )
-    ]
-    rows += [
-        (label, figure(data[key]))
-        for key, label in (("reflux_ratio", "Reflux ratio"), ("boilup_ratio", "Boil-up ratio"))
-        if data[key]
-    ]
+    top, drop = figure(data.pressure / 1e3), figure(data.pressure_drop / 1e3, 3)
+    rows.append(("Pressure", f"{top} kPa at the top, {drop} kPa drop"))
+    ratios = {"Reflux ratio": data.reflux_ratio, "Boil-up ratio": data.boilup_ratio}
+    rows += [(label, figure(ratio)) for label, ratio in ratios.items() if ratio]
     if least := data.get("minimum_reflux_ratio"):
         rows.append(("Minimum reflux", figure(least)))
     exchangers = data.cost.exchangers if data.cost else {}
@@ -161,14 +144,8 @@ class _Sections:
         return [label, *(figure(s.get(key) and scale * s[key], 3) for s in self.sections)]
 
     def worst(self, label: str, key: str, pick: Any = max, scale: float = 1.0) -> list[str]:
-        known = [
-            [
-                n
-                for row in rows
-                if (n := (row.hydraulics | (row.get("transfer") or {})).get(key)) is not None
-            ]
-            for rows in self.members
-        ]
+        merged = ([r.hydraulics | (r.get("transfer") or {}) for r in rows] for rows in self.members)
+        known = [[row[key] for row in rows if row.get(key) is not None] for rows in merged]
         return [
             label,
             *(figure(scale * pick(numbers) if numbers else None, 3) for numbers in known),
@@ -282,41 +259,28 @@ def cost_rows(data: ColumnResult) -> list[list[str]]:
 
 def _cost_lines(data: ColumnResult) -> list[str]:
     lines = [f"Cost {cost_basis(data.cost)}", *table(cost_rows(data))]
+    totals = {
+        name: sum(own.values()) for name, own in data.cost.get("capital_by_basis", {}).items()
+    }
     others = [
-        f"{name.capitalize()} {sum(items.values()):,.0f}"
-        for name, items in data.cost.get("capital_by_basis", {}).items()
-        if name != data.cost.basis
+        f"{n.capitalize()} {total:,.0f}" for n, total in totals.items() if n != data.cost.basis
     ]
     return lines + (_wrapped(f"Installed, on other bases: {'; '.join(others)}.") if others else [])
 
 
+def _binding_row(row: LimitRow) -> list[str]:
+    where, saved = "" if row.where in ("specs", "column") else row.where, ""
+    if row.shadow_price is not None:
+        is_purity = row.where.endswith("specs") and 0.5 < row.bound < 1
+        saved = figure(
+            0.01 * abs((1 - row.bound if is_purity else row.bound) * row.shadow_price), 3
+        )
+    bound = f"{row.side} {_cell(row.bound)} {row.unit}".rstrip()
+    return [row.name, where, "" if row.met else "BROKEN", _cell(row.value), bound, saved]
+
+
 def binding_rows(data: Answer) -> list[list[str]]:
-    rows = [
-        [
-            row.name,
-            "" if row.where in ("specs", "column") else row.where,
-            "" if row.met else "BROKEN",
-            share(row.value) if 0 < row.value < 1 else figure(row.value),
-            (
-                f"{row.side} {share(row.bound) if 0 < row.bound < 1 else figure(row.bound)} "
-                f"{row.unit}"
-            ).rstrip(),
-            ""
-            if row.shadow_price is None
-            else figure(
-                0.01
-                * abs(
-                    row.bound
-                    if not row.where.endswith("specs") or not 0.5 < row.bound < 1
-                    else 1 - row.bound
-                )
-                * abs(row.shadow_price),
-                3,
-            ),
-        ]
-        for row in data.limits
-        if row.active
-    ]
+    rows = [_binding_row(row) for row in data.limits if row.active]
     priced = any(row[-1] for row in rows)
     return [["", "", "", "value", "bound", "saved by 1 % of slack" * priced], *rows] if rows else []
 
@@ -364,13 +328,10 @@ def _column_lines(data: ColumnResult) -> list[str]:
 
 
 def _pair_lines(data: PairsResult) -> list[str]:
-    rows = [["", "CAS", "g/mol", "boils at, degC"]] + [
-        [
-            *(row.name, row.cas or "-", f"{1e3 * row.molar_mass:.2f}"),
-            f"{row.boiling_point - 273.15:.1f}" if row.boiling_point else "-",
-        ]
-        for row in data.components
-    ]
+    rows = [["", "CAS", "g/mol", "boils at, degC"]]
+    for row in data.components:
+        boils = f"{row.boiling_point - 273.15:.1f}" if row.boiling_point else "-"
+        rows.append([row.name, row.cas or "-", f"{1e3 * row.molar_mass:.2f}", boils])
     lines = [*_wrapped(f"Model: {data.thermo.description}", ""), "", "Components", *table(rows)]
     for pair in data.pairs:
         facts = pair.source, behaviour(pair, Units("SI")), misses(pair)
@@ -384,17 +345,17 @@ def warning_lines(warnings: Sequence[str]) -> list[str]:
     return ["", "Warnings", *lines] if lines else []
 
 
+def _cell(entry: Any) -> str:
+    if isinstance(entry, str):
+        return entry
+    return share(entry) if entry and 0 < entry < 1 else figure(entry)
+
+
 def _batch_lines(data: BatchResult) -> list[str]:
     lines = []
     for name, part in tables(data, "SI").items():
         if name in ("design", "cuts", "policy"):
-            cells = [
-                [
-                    c if isinstance(c, str) else share(c) if c and 0 < c < 1 else figure(c)
-                    for c in row
-                ]
-                for row in (part.header, *part.rows)[name == "design" :]
-            ]
+            cells = [list(map(_cell, row)) for row in (part.header, *part.rows)[name == "design" :]]
             lines += ["", part.title, *table(cells)]
     return lines
 

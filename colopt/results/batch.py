@@ -91,11 +91,9 @@ class BatchReader:
             "flooding": np.max(flooding, axis=0) if flooding else None,
         }
         ends = column.fractions(path, 0).T, column.fractions(path, equipment.last).T
+        rows = zip(rows_of(Record, columns, len(path.times)), *ends, strict=True)
         return [
-            Moment(**row, distillate=self._by_name(top), still=self._by_name(still))
-            for row, top, still in zip(
-                rows_of(Record, columns, len(path.times)), *ends, strict=True
-            )
+            Moment(**row, distillate=self._by_name(y), still=self._by_name(x)) for row, y, x in rows
         ]
 
     def _profile(self, path: Path) -> list[dict[str, Any]]:
@@ -134,10 +132,8 @@ class BatchReader:
         return rows + [limit_row(*entry) for entry in worst.values()]
 
     def _stored_heat(self, path: Path) -> float:
-        column, amounts = (
-            self.column,
-            {j: self.column.moles(path, j).sum() for j in self.equipment.held},
-        )
+        column = self.column
+        amounts = {j: self.column.moles(path, j).sum() for j in self.equipment.held}
         stored = sum(n * path[column.now.state[f"{j} energy"]][0] for j, n in amounts.items())
         return float(stored) * self.equipment.heat_scale
 
@@ -148,10 +144,8 @@ class BatchReader:
         gained = self._stored_heat(self.run.end) - self._stored_heat(self.run.start)
         net = data.reboiler_heat + data.condenser_heat - data.drawn_heat - gained
         x = np.array([[row["still"][name] for row in rows] for name in names])
-        t, y = (
-            np.array([row["still_temperature"] for row in rows]),
-            self.column.fractions(self.path, equipment.last, "y"),
-        )
+        t = np.array([row["still_temperature"] for row in rows])
+        y = self.column.fractions(self.path, equipment.last, "y")
         boiling = (x * np.exp(log_k(self.mixture, t, equipment.pressure[-1], x, y))).sum(axis=0)
         residuals = {
             "component_balance": float(np.abs(found / equipment.charge - 1).max()),
@@ -172,10 +166,8 @@ class BatchReader:
         path = Path(self.path.times[::4], self.path.values[:, ::4], self.path.rows)
         stages = range(self.equipment.last + 1)
         t = np.concatenate([path[stage.temperature] for stage in column.now.stages])
-        p, x = (
-            np.repeat(self.equipment.pressure, len(path.times)),
-            np.hstack([column.fractions(path, j) for j in stages]),
-        )
+        p = np.repeat(self.equipment.pressure, len(path.times))
+        x = np.hstack([column.fractions(path, j) for j in stages])
         found = [*broken_limit_warnings(data.limits), *mixture.range_notes(t, p, x)]
         polar = not all(component.is_nonpolar for component in mixture.components)
         if polar and mixture.name != "constant-volatility" and splits(mixture, t, p, x).any():
@@ -183,10 +175,9 @@ class BatchReader:
                 "The liquid would split into two phases during the batch. The model holds it as "
                 "one, so the result is not to be trusted."
             )
+        empty = [cut for cut in data.cuts if cut.start == cut.end and self.run.error is None]
         return found + [
-            f"{cut.name} is empty, since its {cut.ended_by} held from its start."
-            for cut in data.cuts
-            if cut.start == cut.end and self.run.error is None
+            f"{c.name} is empty, since its {c.ended_by} held from its start." for c in empty
         ]
 
     def describe(self, process: Process, rated: ColumnResult | None) -> BatchResult:

@@ -119,16 +119,10 @@ def transfer_columns(section: RatedBed, heights: Heights) -> dict[str, Value]:
     films = {"gas_htu": heights.gas_htu, "liquid_htu": heights.liquid_htu}
     overall = dict.fromkeys(("htu", "hetp", "model_hetp", "rule_hetp"))
     if stripping is not None:
-        overall = {
-            "htu": heights.htu,
-            "hetp": heights.hetp,
-            "model_hetp": heights.model_hetp,
-            "rule_hetp": None
-            if bed.fill.service.distils is False
-            else design_hetp(
-                bed.fill.packing, bed.diameter, section.loads.surface_tension, stripping
-            ),
-        }
+        overall |= {"htu": heights.htu, "hetp": heights.hetp, "model_hetp": heights.model_hetp}
+        if bed.fill.service.distils is not False:
+            tension = section.loads.surface_tension
+            overall["rule_hetp"] = design_hetp(bed.fill.packing, bed.diameter, tension, stripping)
     return {"stripping_factor": stripping, **films, **overall, "margin": heights.margin}
 
 

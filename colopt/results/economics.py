@@ -37,21 +37,19 @@ def _exchangers(equipment: Equipment, basis: Cost) -> dict[str, ExchangerRow]:
 
 def _auxiliaries(equipment: Equipment, basis: Cost) -> dict[str, Any]:
     drum = equipment.drum(basis)
+    bought = equipment.pumps(basis).items()
+    pumps = {
+        name: {"flow": p.flow, "pressure_rise": p.rise, "power": p.power} for name, p in bought
+    }
     return {
         "reflux_drum": drum and {"diameter": drum.diameter, "length": drum.length},
-        "pumps": {
-            name: {"flow": pump.flow, "pressure_rise": pump.rise, "power": pump.power}
-            for name, pump in equipment.pumps(basis).items()
-        },
+        "pumps": pumps,
     }
 
 
 def _unserved(equipment: Equipment, basis: Cost) -> list[str]:
-    return [
-        exchanger.name
-        for exchanger, utility in equipment.exchangers
-        if min(exchanger.widest_approaches(utility)) < basis.approach - 1e-4
-    ]
+    closest = {own.name: min(own.widest_approaches(x)) for own, x in equipment.exchangers}
+    return [name for name, approach in closest.items() if approach < basis.approach - 1e-4]
 
 
 def _stand_in_warnings(plant: Plant) -> list[str]:

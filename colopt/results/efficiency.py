@@ -83,11 +83,8 @@ def _overshoot_warnings(plant: Plant) -> list[str]:
     shares = np.exp(
         values_of(trays, "log_y") - values_of(trays, "log_k") - values_of(trays, "log_x")
     )
-    held = [
-        name
-        for name, row in zip(plant.process.mixture.names, shares, strict=True)
-        if row.min() < 2 * OVERSHOOT_FLOOR
-    ]
+    least = zip(plant.process.mixture.names, shares.min(axis=1), strict=True)
+    held = [name for name, share in least if share < 2 * OVERSHOOT_FLOOR]
     if not held:
         return []
     return [

@@ -51,14 +51,11 @@ def _spec_rows(plant: Plant, data: ColumnResult, duals: dict[int, float] | None)
         if duals is not None:
             inside = min(max(number, 1e-300), 1 - 1e-16) if spec.quantity in SHARES else number
             slope = duals.get(id(plant.model.specs[path]), 0.0) * scale.slope(inside)
-        found = _bound_rows(
-            path,
-            "specs",
-            number,
+        ends, unit = (
             (spec.setting.low, spec.setting.high),
             _SPEC_UNITS.get(spec.quantity, spec.flow_unit),
-            slope,
         )
+        found = _bound_rows(path, "specs", number, ends, unit, slope)
         if spec.setting.value is not None:
             found[0].side, found[0].met = "equal", spec_miss(spec, number) < 1e-6
             del found[1:]
@@ -84,10 +81,8 @@ def _range_rows(plant: Plant, duals: dict[int, float]) -> list[LimitRow]:
             )
     for given, feed in zip(process.feeds, block.feed.values(), strict=True):
         if not feed.log_flow.fixed:
-            flow, ends = (
-                value(feed.flow),
-                tuple(process.flow_scale * math.exp(end) for end in feed.log_flow.bounds),
-            )
+            flow = value(feed.flow)
+            ends = tuple(process.flow_scale * math.exp(end) for end in feed.log_flow.bounds)
             rows += _bound_rows(
                 "flow", given.label, flow, ends, "mol/s", duals.get(id(feed.log_flow), 0.0) / flow
             )

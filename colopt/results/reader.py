@@ -46,11 +46,8 @@ class Reader:
         found = {}
         for name, product in self.column.products.items():
             z = np.exp([value(logged) for logged in product.log_fraction.values()])
-            state = (
-                self._flow(product.log_flow),
-                value(product.temperature),
-                value(product.pressure),
-            )
+            t, p = value(product.temperature), value(product.pressure)
+            state = self._flow(product.log_flow), t, p
             phase = self.network.products[name].phase or ""
             found[name] = Product(**self._stream(*state, z), phase=phase)
         for name, j in self.network.places(Role.PRODUCT).items():

@@ -55,12 +55,10 @@ def _load_rows(fluids: TrayFluids) -> Sequence[Loading | None]:
 def _read_trays(plant: Plant, reader: Reader, k: int, *, brief: bool) -> SolvedSection:
     network, process, numbers = plant.network, plant.process, plant.network.members(k)
     section = plant.sections.trayed[k] if plant.sections else None
-    rater, rated, record, efficiency = (
-        TrayRater(plant.column, plant.keys, k, section),
-        None,
-        None,
-        None,
-    )
+    rater = TrayRater(plant.column, plant.keys, k, section)
+    rated = None
+    record = None
+    efficiency = None
     fluids = rater.fluids() if section or process.efficiency.method or not brief else None
     if fluids and section:
         rated = trays.rate_section(

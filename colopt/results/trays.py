@@ -67,11 +67,8 @@ def _weir_type(section: RatedSection, limits: Limits) -> str:
     if tray.weir != "auto":
         return "plain" if tray.weir == "picket" and tray.weir_opening > 0.999 else tray.weir
     low_crest = np.min(rating.crest) * limits.turndown ** (2 / 3)
-    return (
-        "notched"
-        if low_crest < LEAST_CREST or np.min(rating.weir_load) < _LEAST_WEIR_LOAD
-        else "plain"
-    )
+    is_starved = low_crest < LEAST_CREST or np.min(rating.weir_load) < _LEAST_WEIR_LOAD
+    return "notched" if is_starved else "plain"
 
 
 def section_row(section: RatedSection, internals: Internals, limits: Limits) -> TraySection:
@@ -177,13 +174,9 @@ def range_warnings(checks: Sequence[tuple[Validity, Sequence[str]]]) -> list[str
             beyond = (end - values[k]) if is_low else (values[k] - end)
             key = (check.relation, check.quantity, is_low)
             if beyond > 1e-4 * abs(end) and beyond > worst.get(key, (0.0, ""))[0]:
-                worst[key] = (
-                    beyond,
-                    (
-                        f"{check.relation} is used outside its range: {check.quantity} is "
-                        f"{values[k]:.3g} at {labels[k]}, {'below' if is_low else 'above'} {end:g}."
-                    ),
-                )
+                where = f"{values[k]:.3g} at {labels[k]}, {'below' if is_low else 'above'} {end:g}"
+                text = f"{check.relation} is used outside its range: {check.quantity} is {where}."
+                worst[key] = beyond, text
     return [text for _, text in worst.values()]
 
 

@@ -74,11 +74,8 @@ class Start:
     adaptive: bool = False
 
     def options(self, aim: Aim) -> dict[str, Any]:
-        own = {
-            "mu_init": self.barrier,
-            "mu_strategy": "adaptive" if self.adaptive else "monotone",
-            "max_iter": self.iterations,
-        }
+        strategy = "adaptive" if self.adaptive else "monotone"
+        own = {"mu_init": self.barrier, "mu_strategy": strategy, "max_iter": self.iterations}
         pushes = {f"warm_start_{name}": self.push for name in _PUSHES}
         pushes |= {f"warm_start_{name}": self.slack_push for name in _SLACK_PUSHES}
         return _OPTIONS | own | pushes | (_ROUGH_OPTIONS if aim.rough else {})

@@ -227,16 +227,9 @@ class Optimiser:
         )
         by_bound = (lower - upper)[: len(program.variables)] * program.scale
         duals |= dict(zip(map(id, program.variables), by_bound.tolist(), strict=True))
-        return Trial(
-            Ending.CONVERGED,
-            outcome.message,
-            program.model_objective(outcome.x),
-            sense,
-            sum(tag.price * self.strictness * amount for tag, amount in broken.items()),
-            broken,
-            duals,
-            iterations,
-        )
+        penalty = sum(tag.price * self.strictness * amount for tag, amount in broken.items())
+        found = program.model_objective(outcome.x), sense, penalty, broken, duals
+        return Trial(Ending.CONVERGED, outcome.message, *found, iterations)
 
     def _remember(self, program: Program, multipliers: tuple[np.ndarray, ...]) -> None:
         rows, lower, upper = (m.tolist() for m in multipliers)

@@ -68,12 +68,6 @@ class Ipopt:
                 "options={...}."
             )
         self._compiler = self._compiler or Compiler()
-        return solve_model(
-            self._compiler,
-            model,
-            {**self.options, **(options or {})},
-            tee=tee,
-            load_solutions=load_solutions,
-            warm_start=warmstart,
-            time_limit=timelimit,
-        )
+        settings = {**self.options, **(options or {})}
+        flags = {"tee": tee, "load_solutions": load_solutions, "warm_start": warmstart}
+        return solve_model(self._compiler, model, settings, **flags, time_limit=timelimit)

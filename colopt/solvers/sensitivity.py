@@ -40,11 +40,9 @@ class Sensitivity:
     def __init__(self, plant: Plant, compiler: Compiler, trial: Trial | None) -> None:
         self._size = abs(trial.objective) if trial else 1.0
         program, duals = _program(plant, compiler, self._size), trial.duals if trial else {}
-        x, self._variables, self._rows = (
-            program.start,
-            _names(program.variables),
-            _names(program.rows),
-        )
+        x = program.start
+        self._variables = _names(program.variables)
+        self._rows = _names(program.rows)
         self._multipliers = (
             -np.array([duals.get(id(row), 0.0) for row in program.rows]) / self._size
         )

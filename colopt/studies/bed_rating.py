@@ -87,10 +87,8 @@ def bed_rows(
         given = [getattr(tables.loads[n], key) for n in numbers]
         return None if None in given else np.array(given)
 
-    stripping, diffusivities = (
-        column("stripping_factor"),
-        [column(f"{p}_diffusivity") for p in ("vapor", "liquid")],
-    )
+    stripping = column("stripping_factor")
+    diffusivities = [column(f"{p}_diffusivity") for p in ("vapor", "liquid")]
     heights = None
     checks: list[Validity] = []
     if fill.uses_films and fill.methods.transfer and not any(d is None for d in diffusivities):

@@ -62,13 +62,8 @@ def rank(
     failed = [row.name for row in rows if row.status == "failed"]
     if len(unsolved) == len(rows):
         status = "failed" if failed else "infeasible"
-        return Result(
-            {
-                "status": status,
-                "message": f"No entry gives a column. {' '.join(unsolved)}",
-                "case": cases[0].to_dict(),
-            }
-        )
+        message = f"No entry gives a column. {' '.join(unsolved)}"
+        return Result({"status": status, "message": message, "case": cases[0].to_dict()})
     best = results[rows[0]["index"]].to_dict()
     doubts = [f"The solver failed on {name}, which may therefore be cheaper." for name in failed]
     return Result(best | {"warnings": doubts + best["warnings"], "ranking": rows})

@@ -28,15 +28,11 @@ _MOST_SIZED_LOADS, _MOST_SIZED_SECTIONS = 500, 20
 
 def _left_out(internals: Internals) -> list[str]:
     names = (*SECTION_SETTINGS, *(["weir_opening"] if internals.weir == "picket" else []))
-    return [
-        name
-        for name in names
-        if any(
-            internals.for_section(name, k).value is None
-            for k in range(max(internals.listed_sections.values(), default=1))
-            if name == "diameter" or not internals.is_packed(k)
-        )
+    sections = range(max(internals.listed_sections.values(), default=1))
+    sizes = [
+        (n, k) for n in names for k in sections if n == "diameter" or not internals.is_packed(k)
     ]
+    return list(dict.fromkeys(n for n, k in sizes if internals.for_section(n, k).value is None))
 
 
 def _sections_of_loads(tables: Tables, internals: Internals) -> list[int]:

@@ -69,11 +69,8 @@ def _sweep(
     given = {spec.path: spec.setting for spec in process.specs}
     draws = [f"{draw.name}.flow" for draw in process.tables.draws]
     absorber = not process.distils
-    plain = (
-        process.column.reboiler != "total"
-        and process.column.reflux_temperature is None
-        and process.internals is None
-    )
+    column = process.column
+    plain = column.reboiler != "total" and not (column.reflux_temperature or process.internals)
     if (
         not plain
         or process.efficiency.method
@@ -81,11 +78,8 @@ def _sweep(
         or given.keys() != wanted | set(draws)
         or any(s.by_mass or s.basis for s in given.values())
     ):
-        kind = (
-            "a column specified by reflux_ratio and a molar distillate.flow"
-            if wanted
-            else "an absorber or stripper"
-        )
+        distillation = "a column specified by reflux_ratio and a molar distillate.flow"
+        kind = distillation if wanted else "an absorber or stripper"
         raise InputError(
             f"specs: the {method} method takes {kind}, with given efficiencies, molar draws, no "
             "[internals], no subcooling and no total reboiler. Use colopt.simulate for the rest."
@@ -109,13 +103,8 @@ def _finished(process: Process, profile: Profile, method: str) -> StageProfile:
         absent | dict(zip(process.mixture.names, part, strict=True))
         for part in (profile.x, profile.y)
     )
-    return StageProfile(
-        profile.temperature,
-        process.flow_scale * profile.liquid,
-        process.flow_scale * profile.vapor,
-        x,
-        y,
-    )
+    flows = process.flow_scale * profile.liquid, process.flow_scale * profile.vapor
+    return StageProfile(profile.temperature, *flows, x, y)
 
 
 def bubble_point_method(case: Case) -> StageProfile:

@@ -35,9 +35,7 @@ def read_bytes(path: str | os.PathLike[str], largest: int = LARGEST_FILE) -> byt
 
 
 def decode(content: bytes, name: object) -> str:
-    """Text in the encoding that the file marks, else UTF-8, else Windows-1252 if it
-    reads as that.
-    """
+    """In the encoding that the file marks, else UTF-8, else Windows-1252 if it reads so."""
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:200]:
         encodings = [

@@ -18,11 +18,8 @@ def _parse(path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         curly = any(quote in text for quote in "\N{LEFT DOUBLE QUOTATION MARK}”„")
-        remedy = (
-            "Replace curly quotes with straight ones."
-            if curly
-            else 'Text and values with units need quotes ("1 atm"), and decimals a point.'
-        )
+        quoting = 'Text and values with units need quotes ("1 atm"), and decimals a point.'
+        remedy = "Replace curly quotes with straight ones." if curly else quoting
         raise InputError(f"{path}: is not valid TOML: {error}. {remedy}") from None
 
 

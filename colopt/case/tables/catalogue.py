@@ -33,15 +33,10 @@ def catalogue(release: float = math.inf) -> dict[str, Packing]:
     entries: dict[str, dict[str, Any]] = {}
     for table in (table for table in data["tables"] if table.get("release", 1) <= release):
         for family, material, model, *numbers in table["rows"]:
-            entry = entries.setdefault(
-                f"{family} {material} {model}",
-                {
-                    "family": family,
-                    "material": material,
-                    "structured": family in data["structured"],
-                    "size": float(model[:-3]) / 1e3 if model.endswith(" mm") else None,
-                },
-            )
+            size = float(model[:-3]) / 1e3 if model.endswith(" mm") else None
+            head = {"family": family, "material": material, "size": size}
+            head["structured"] = family in data["structured"]
+            entry = entries.setdefault(f"{family} {material} {model}", head)
             entry["source"] = "; ".join(filter(None, (entry.get("source"), table["source"])))
             for column, number in zip(table["columns"], numbers, strict=True):
                 if math.isnan(number):

@@ -152,12 +152,8 @@ class Internals(BedKeys):
 
     def only(self, sections: list[int]) -> Self:
         """These internals, with their lists cut down to some sections."""
-        return self.model_copy(
-            update={
-                name: tuple(self.for_section(name, k) for k in sections)
-                for name in self.listed_sections
-            }
-        )
+        lists = {n: tuple(self.for_section(n, k) for k in sections) for n in self.listed_sections}
+        return self.model_copy(update=lists)
 
     def applies_to(self, key: str, kind: str) -> bool:
         """Whether a key that is given beside type = "auto" is one for that kind of internals."""

@@ -86,11 +86,8 @@ def spec_keys(specs: Iterable[Spec]) -> dict[str, Any]:
     keys = {}
     for spec in specs:
         given = spec.setting
-        ends = {
-            side: _written(end, given)
-            for side, end in (("min", given.low), ("max", given.high))
-            if end is not None
-        }
+        sides = {"min": given.low, "max": given.high}
+        ends = {side: _written(end, given) for side, end in sides.items() if end is not None}
         keys[spec.path] = ends if given.value is None else ends["min"]
     return keys
 

@@ -53,12 +53,8 @@ def thickness(vessel: Vessel, basis: Cost, depth: Value = None) -> Value:
     """With the corrosion allowance. `depth` is below the top of a tower, for the wind."""
     diameter, allowance = vessel.diameter, basis.corrosion_allowance
     hoop = hoop_thickness(design_pressure(vessel.most_pressure), diameter, basis)
-    needs = [
-        hoop + allowance,
-        vacuum_thickness(vessel.least_pressure, diameter) + allowance,
-        least_practical_thickness(diameter),
-        basis.minimum_thickness,
-    ]
+    corroding = hoop + allowance, vacuum_thickness(vessel.least_pressure, diameter) + allowance
+    needs = [*corroding, least_practical_thickness(diameter), basis.minimum_thickness]
     if depth is not None:  # bending adds to the lengthwise stress, which is half the hoop stress
         needs.append(0.5 * hoop + wind_thickness(depth, diameter, basis) + allowance)
     return 0.01 * larger(*(100 * need for need in needs))

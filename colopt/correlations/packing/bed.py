@@ -165,15 +165,10 @@ class Bed:
         return 0.5 * self.fill.distributor_loss * self.beds * flux.f_factor**2
 
     def flux(self, loads: BedLoads) -> Flux:
-        return Flux(
-            loads.liquid_volume / self.area,
-            loads.vapor_volume / self.area,
-            loads.liquid_density,
-            loads.vapor_density,
-            loads.liquid_viscosity,
-            loads.vapor_viscosity,
-            loads.surface_tension,
-        )
+        velocities = loads.liquid_volume / self.area, loads.vapor_volume / self.area
+        densities = loads.liquid_density, loads.vapor_density
+        viscosities = loads.liquid_viscosity, loads.vapor_viscosity
+        return Flux(*velocities, *densities, *viscosities, loads.surface_tension)
 
 
 @dataclass

@@ -84,13 +84,9 @@ def billet_films(
     weber = flux.weber(channel) * flux.surface_tension / soft_max(flux.surface_tension, 0.03, 2e-4)
     groups = flux.liquid_reynolds(channel) ** -0.2 * weber**0.75 * flux.froude(channel) ** -0.45
     gas = cv * sqrt(area / channel / (void - holdup)) * flux.vapor_reynolds(1 / area) ** 0.75
-    return Films(
-        1.5 * area / math.sqrt(area * channel) * groups,
-        gas * flux.vapor_kinematic_viscosity ** (1 / 3),
-        2 / 3,
-        cl * 12 ** (1 / 6) * sqrt(flux.liquid_velocity / (holdup * channel)),
-        0.5,
-    )
+    wetted = 1.5 * area / math.sqrt(area * channel) * groups
+    liquid = cl * 12 ** (1 / 6) * sqrt(flux.liquid_velocity / (holdup * channel))
+    return Films(wetted, gas * flux.vapor_kinematic_viscosity ** (1 / 3), 2 / 3, liquid, 0.5)
 
 
 def billet_loaded_area(still_area: Value, surface_tension: Value, flooding: Value) -> Value:

@@ -90,18 +90,12 @@ def brito_area(flux: Flux, area: float, exponent: float) -> Value:
 
 def rocha_films(bed: RochaBravoFair, holdup: Value, wetted_area: Value) -> Films:
     flux, slant = bed.flux, bed.void * bed.sine
-    liquid, gas = (
-        flux.liquid_velocity / (slant * holdup),
-        flux.vapor_velocity / (slant * (1 - holdup)),
-    )
+    liquid = flux.liquid_velocity / (slant * holdup)
+    gas = flux.vapor_velocity / (slant * (1 - holdup))
     of_vapor = flux.vapor_kinematic_viscosity
-    return Films(
-        wetted_area,
-        0.054 / bed.side * ((gas + liquid) * bed.side / of_vapor) ** 0.8 * of_vapor**0.33,
-        0.67,
-        2 * sqrt(0.9 * liquid / (math.pi * bed.side)),
-        0.5,
-    )
+    gas_film = 0.054 / bed.side * ((gas + liquid) * bed.side / of_vapor) ** 0.8 * of_vapor**0.33
+    liquid_film = 2 * sqrt(0.9 * liquid / (math.pi * bed.side))
+    return Films(wetted_area, gas_film, 0.67, liquid_film, 0.5)
 
 
 def lockett_hetp(

@@ -112,18 +112,13 @@ class Delft:
     def films(self, gas_diffusivity: Value) -> Films:
         """The gas coefficient is no power of the diffusivity. It is exact at the one given."""
         flux, channel = self.flux, self.channel
-        schmidt, length = (
-            flux.vapor_kinematic_viscosity / gas_diffusivity,
-            self.element_height / self._sine,
-        )
+        schmidt = flux.vapor_kinematic_viscosity / gas_diffusivity
+        length = self.element_height / self._sine
         shear = self._friction * self._walled / 8
         laminar = 0.664 * schmidt ** (1 / 3) * sqrt(self.reynolds * channel / length)
         turbulent = self.reynolds * schmidt * shear * (1 + (channel / length) ** (2 / 3))
         turbulent = turbulent / (1 + 12.7 * sqrt(shear) * (schmidt ** (2 / 3) - 1))
-        return Films(
-            self.area * (1 - _PERFORATED) / (1 + 2.143e-6 / flux.liquid_velocity**1.5),
-            gas_diffusivity ** (1 / 3) / channel * sqrt(laminar**2 + turbulent**2),
-            2 / 3,
-            2 * sqrt(self._liquid_speed / (0.9 * math.pi * channel)),
-            0.5,
-        )
+        wetted = self.area * (1 - _PERFORATED) / (1 + 2.143e-6 / flux.liquid_velocity**1.5)
+        gas_film = gas_diffusivity ** (1 / 3) / channel * sqrt(laminar**2 + turbulent**2)
+        liquid_film = 2 * sqrt(self._liquid_speed / (0.9 * math.pi * channel))
+        return Films(wetted, gas_film, 2 / 3, liquid_film, 0.5)

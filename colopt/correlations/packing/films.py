@@ -68,13 +68,9 @@ def onda_films(flux: Flux, area: float, size: float, wetted_area: Value) -> Film
     of_liquid, of_vapor = flux.liquid_kinematic_viscosity, flux.vapor_kinematic_viscosity
     liquid = 0.0051 * flux.liquid_reynolds(1 / wetted_area) ** (2 / 3) * (area * size) ** 0.4
     gas = (5.23 if size >= 0.015 else 2.0) * area / (area * size) ** 2
-    return Films(
-        wetted_area,
-        gas * flux.vapor_reynolds(1 / area) ** 0.7 * of_vapor ** (1 / 3),
-        2 / 3,
-        liquid * (of_liquid * GRAVITY) ** (1 / 3) / sqrt(of_liquid),
-        0.5,
-    )
+    gas_film = gas * flux.vapor_reynolds(1 / area) ** 0.7 * of_vapor ** (1 / 3)
+    liquid_film = liquid * (of_liquid * GRAVITY) ** (1 / 3) / sqrt(of_liquid)
+    return Films(wetted_area, gas_film, 2 / 3, liquid_film, 0.5)
 
 
 def vortex_efficiency(
@@ -107,10 +103,8 @@ def song_films(
     """`angle` is in degrees from the horizontal, and 45 for random packing."""
     gas = 0.28 * flux.vapor_velocity**0.62 * flux.vapor_kinematic_viscosity**-0.12 * area**0.38
     liquid = 0.12 * flux.liquid_velocity**0.565 * flux.liquid_kinematic_viscosity**-0.4
-    return Films(
-        wetted_area,
-        gas * math.sin(2 * math.radians(angle)) ** 0.65,
-        0.5,
-        liquid * GRAVITY ** (1 / 6) * area**-0.065 * (bed_height / SONG_BED_HEIGHT) ** -0.54,
-        0.5,
+    gas_film = gas * math.sin(2 * math.radians(angle)) ** 0.65
+    liquid_film = (
+        liquid * GRAVITY ** (1 / 6) * area**-0.065 * (bed_height / SONG_BED_HEIGHT) ** -0.54
     )
+    return Films(wetted_area, gas_film, 0.5, liquid_film, 0.5)

@@ -51,8 +51,5 @@ class Flux:
         return self.liquid_velocity**2 * self.liquid_density * length / self.surface_tension
 
     def scaled(self, liquid: Value, vapor: Value) -> "Flux":
-        return replace(
-            self,
-            liquid_velocity=liquid * self.liquid_velocity,
-            vapor_velocity=vapor * self.vapor_velocity,
-        )
+        falling, rising = liquid * self.liquid_velocity, vapor * self.vapor_velocity
+        return replace(self, liquid_velocity=falling, vapor_velocity=rising)

@@ -103,11 +103,9 @@ def dead_height(distributor: str, diameter: Value, trough_spacing: float | None 
     """The packing that a distributor leaves dry while its streams spread (Duroudier 3.4.2)."""
     if distributor == "trough":
         return _SPREAD * 0.5 * (trough_spacing or 0.0)
-    return (
-        0.0
-        if distributor == "spray"
-        else _SPREAD * {"jet": 0.5, "ring": 0.25}[distributor] * diameter
-    )
+    if distributor == "spray":
+        return 0.0
+    return _SPREAD * {"jet": 0.5, "ring": 0.25}[distributor] * diameter
 
 
 def wall_flow(slenderness: Value, active_area: float) -> Value:

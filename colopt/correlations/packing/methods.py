@@ -172,11 +172,8 @@ class BedMethods:
 
 def _asked_method(name: str, packing: Packing, internals: Internals, job: str) -> str | None:
     usable, field = usable_methods(packing, job), f"{job}_method"
-    asked = (
-        internals.flooding_method_of(trays=False)
-        if job == "flooding"
-        else getattr(internals, field)
-    )
+    named = getattr(internals, field)
+    asked = internals.flooding_method_of(trays=False) if job == "flooding" else named
     if asked is None and internals.method and not internals.tray_type:
         family = (internals.method, *_FAMILIES.get(internals.method, ()))
         asked, field = next((m for m in family if m in BED_METHODS[job]), None), "method"
@@ -212,8 +209,6 @@ def choose_methods(
             )
         return chosen
 
-    return BedMethods(
-        choose("flooding"),
-        choose("pressure_drop") if internals.pressure_gradient is None else None,
-        None if internals.gas_coefficient else choose("transfer"),
-    )
+    flooding = choose("flooding")
+    drop = choose("pressure_drop") if internals.pressure_gradient is None else None
+    return BedMethods(flooding, drop, None if internals.gas_coefficient else choose("transfer"))

@@ -100,12 +100,8 @@ def _film(
             sum(row[j] * amounts[j] for j in others) / conductance
             for amounts in (film, more.moles, less.moles)
         )
-        sides.append(
-            (
-                source[i] + own * less.moles[i] + film[i] * gained,
-                sink[i] + own * more.moles[i] + film[i] * lost,
-            )
-        )
+        left = source[i] + own * less.moles[i] + film[i] * gained
+        sides.append((left, sink[i] + own * more.moles[i] + film[i] * lost))
     return sides
 
 
@@ -199,9 +195,6 @@ class Slice:
         blowing = condensed / (self.liquid.flow * self.units.liquid_heat)
         liquid = self.units.liquid_heat * (1 + blowing * start_weight(blowing))
         entering, leaving = (s.temperature - interface for s in (self.liquid_in, self.liquid_out))
-        return (
-            self.vapor_out.temperature
-            - interface
-            - (self.vapor_in.temperature - interface) * exp(-gas),
-            leaving - entering * (exp(-liquid) if boiling else (2 - liquid) / (2 + liquid)),
-        )
+        gas_excess = (self.vapor_in.temperature - interface) * exp(-gas)
+        kept = exp(-liquid) if boiling else (2 - liquid) / (2 + liquid)
+        return self.vapor_out.temperature - interface - gas_excess, leaving - entering * kept

@@ -59,17 +59,12 @@ def active_f_factor(tray: Tray, loads: Loads) -> Value:
 
 def _orifice(tray: Tray, loads: Loads) -> tuple[Value, list[Validity]]:
     ratio = tray.plate_thickness / tray.hole_diameter
-    head = sieve.dry_head(
-        loads.vapor_volume / tray.hole_area,
-        sieve.liebson_coefficient(ratio, tray.hole_fraction),
-        loads.vapor_density / loads.liquid_density,
-    )
-    return head, [
-        Validity(
-            "Liebson's orifice coefficient", "plate thickness / hole diameter", ratio, 0.2, 1.2
-        ),
-        Validity("Liebson's orifice coefficient", "hole fraction", tray.hole_fraction, 0.05, 0.15),
-    ]
+    coefficient = sieve.liebson_coefficient(ratio, tray.hole_fraction)
+    velocity = loads.vapor_volume / tray.hole_area
+    head = sieve.dry_head(velocity, coefficient, loads.vapor_density / loads.liquid_density)
+    name = "Liebson's orifice coefficient"
+    thickness = Validity(name, "plate thickness / hole diameter", ratio, 0.2, 1.2)
+    return head, [thickness, Validity(name, "hole fraction", tray.hole_fraction, 0.05, 0.15)]
 
 
 def _liebson_and_eduljee(
@@ -184,12 +179,10 @@ def _duroudier(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Ra
     most_load = sieve.stichlmair_maximum_load(
         tray.hole_fraction, loads.surface_tension, loads.density_difference
     )
+    holes = tray.hole_diameter, tray.hole_fraction
+    densities = loads.liquid_density, loads.vapor_density
     spray_velocity = sieve.fell_pinczewski_spray_velocity(
-        weir_load(tray, loads),
-        tray.hole_diameter,
-        tray.hole_fraction,
-        loads.liquid_density,
-        loads.vapor_density,
+        weir_load(tray, loads), *holes, *densities
     )
     most_velocity, least_time = sieve.DUROUDIER_DOWNCOMER[tray.foaming]
     velocity = loads.liquid_volume / tray.downcomer_area
@@ -220,10 +213,8 @@ def _duroudier(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Ra
 
 
 def _glitsch(tray: Tray, loads: Loads, flooding: Value, turndown: float) -> Rating:
-    crest, velocity = (
-        devices.glitsch_crest(weir_load(tray, loads)),
-        loads.vapor_volume / tray.hole_area,
-    )
+    crest = devices.glitsch_crest(weir_load(tray, loads))
+    velocity = loads.vapor_volume / tray.hole_area
     densities = loads.liquid_density, loads.vapor_density
     thickness = tray.valve_thickness or devices.VALVE_THICKNESS
     dry = devices.glitsch_dry_head(velocity, *densities, thickness, tray.plate_thickness)
@@ -329,11 +320,9 @@ def hole_pitch_ratio(tray: Tray) -> Value:
     open_fraction = (
         tray.hole_area / tray.area / soft_max(tray.perforated_area / tray.area, 0.01, 1e-3)
     )
-    return (
-        pitch_ratio(open_fraction)
-        if tray.method == "duroudier"
-        else pitch_ratio(open_fraction, 0.9)
-    )
+    if tray.method == "duroudier":
+        return pitch_ratio(open_fraction)
+    return pitch_ratio(open_fraction, 0.9)
 
 
 def least_pitch_ratio(tray: Tray) -> tuple[float, float]:

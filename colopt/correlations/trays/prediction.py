@@ -141,17 +141,13 @@ def _chan_fair(tray: Tray, loads: Loads, rating: Rating, keys: KeyPair) -> Predi
     velocity, clear = loads.vapor_volume / tray.active_area, clear_height(tray, loads)
     clear = keys.keep("clear_height", clear)
     liquid = sieve.bennett_liquid_fraction(velocity, loads.vapor_density / loads.liquid_density)
-    vapor_units = efficiency.chan_fair_vapor_units(
+    flooding, contact = (
         smaller(rating.flooding, _CHAN_FAIR_PEAK),
-        keys.vapor_diffusivity,
-        clear,
         (1 / liquid - 1) * clear / velocity,
     )
-    liquid_units = efficiency.chan_fair_liquid_units(
-        keys.liquid_diffusivity,
-        active_f_factor(tray, loads),
-        clear * tray.active_area / loads.liquid_volume,
-    )
+    vapor_units = efficiency.chan_fair_vapor_units(flooding, keys.vapor_diffusivity, clear, contact)
+    f_factor, stay = active_f_factor(tray, loads), clear * tray.active_area / loads.liquid_volume
+    liquid_units = efficiency.chan_fair_liquid_units(keys.liquid_diffusivity, f_factor, stay)
     stripping = keys.keep("stripping", stripping_factor(keys))
     point = keys.keep("point", efficiency.point_efficiency(vapor_units, liquid_units, stripping))
     films = _CrossFlow(point, stripping, _peclet_per_metre(tray, loads, clear), [])
@@ -163,13 +159,11 @@ def _duroudier(tray: Tray, loads: Loads, rating: Rating, keys: KeyPair) -> Predi
     gas_fraction = sieve.stichlmair_gas_fraction(rating.flooding)
     gas_fraction = keys.keep("gas_fraction", gas_fraction)
     height = clear_height(tray, loads) / (1 - gas_fraction)
-    area = froth.stichlmair_area(
-        gas_fraction ** (1 / 0.28),
-        froth.bubble_diameter(loads.surface_tension, loads.density_difference),
-        froth.drop_diameter(
-            loads.surface_tension, tray.hole_fraction, active_f_factor(tray, loads)
-        ),
+    bubble = froth.bubble_diameter(loads.surface_tension, loads.density_difference)
+    drop = froth.drop_diameter(
+        loads.surface_tension, tray.hole_fraction, active_f_factor(tray, loads)
     )
+    area = froth.stichlmair_area(gas_fraction ** (1 / 0.28), bubble, drop)
     per_root = froth.penetration_coefficient(
         1.0, loads.vapor_volume / tray.active_area, height, gas_fraction
     )

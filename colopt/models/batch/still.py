@@ -134,11 +134,8 @@ class Instant:
         drawn = draw * exp(self.stages[1].log_vapor)
         top = leaving(self.stages[0], "liquid")
         totals = {f"drawn {i}": drawn * x for i, x in enumerate(top.fractions)}
-        heats = (
-            block.reboiler_duty,
-            block.condenser_duty,
-            drawn * top.enthalpy / equipment.heat_scale,
-        )
+        drawn_heat = drawn * top.enthalpy / equipment.heat_scale
+        heats = block.reboiler_duty, block.condenser_duty, drawn_heat
         totals |= dict(zip(TOTALS, heats, strict=True))
         block.totals = Constraint(
             list(totals), rule=lambda b, k: self.rate[k] - pace * totals[k] == 0
@@ -182,12 +179,9 @@ class Instant:
         efficiencies, stretch = equipment.efficiency[:, j].tolist(), float(equipment.stretch[j])
         if not 0 < j < equipment.last:
             return stages.equilibrium(stage)
-        return stages.equilibrium(
-            stage,
-            None if set(efficiencies) == {1.0} else efficiencies,
-            leaving(self.stages[j + 1], "vapor"),
-            None if stretch == 1 else stretch,
-        )
+        real = None if set(efficiencies) == {1.0} else efficiencies
+        below = leaving(self.stages[j + 1], "vapor")
+        return stages.equilibrium(stage, real, below, None if stretch == 1 else stretch)
 
     def _links(self, j: int) -> tuple[dict[str, Any], dict[str, Value]]:
         """A stage's algebraic equations, and what changes each of its states."""
@@ -203,10 +197,8 @@ class Instant:
         flows = [(exp(s.log_flow), s) for s in inlets] + [(-exp(s.log_flow), s) for s in outlets]
         gains = [sum(flow * s.fractions[i] for flow, s in flows) for i in range(len(names))]
         heat = duty + sum(flow * s.enthalpy for flow, s in flows) / scale
-        logs, energy = (
-            [self.state[f"{j} {i}"] for i in range(len(names))],
-            self.state[f"{j} energy"],
-        )
+        logs = [self.state[f"{j} {i}"] for i in range(len(names))]
+        energy = self.state[f"{j} energy"]
         rates = {f"{j} {i}": gain * exp(-logs[i]) for i, gain in enumerate(gains)}
         stored, boiling = (energy - stage.liquid_enthalpy / scale) / STORE, exp(stage.log_vapor)
         by_vapor = j > 0 and (j < equipment.last or equipment.by_duty)

@@ -44,9 +44,7 @@ def plain_bounds(variable: Any) -> tuple[float | None, float | None] | None:
 
 
 def write(rows: Any, expressions: Mapping[Any, Any]) -> None:
-    """Make an indexed constraint hold these. Rows that stay keep their identity, and
-    their duals.
-    """
+    """Make an indexed constraint hold these. Rows that stay keep their identity and duals."""
     present = entries(rows)
     for key in [key for key in present if key not in expressions]:
         del rows[key]

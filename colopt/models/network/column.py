@@ -9,6 +9,7 @@ import math
 from collections import Counter
 from collections.abc import Container
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -50,22 +51,18 @@ class ColumnModel:
         self._closed_by: dict[int, type[Transfer]] = {}
         self._state: dict[int, list[Any]] = {}
         low, high = process.pressure_range
-        block.top_pressure = Var(
-            bounds=(low, high) if low < high else None,
-            initialize=process.typical_pressure,
-            doc="Pa",
-        )
+        bounds = (low, high) if low < high else None
+        block.top_pressure = Var(bounds=bounds, initialize=process.typical_pressure, doc="Pa")
         block.top_pressure.fixed = low == high
         self.scales.append((block.top_pressure, 3 / process.typical_pressure))
         block.species = Set(initialize=process.mixture.names)
         block.tray = Chain(AnyIndex, dense=False)
         block.trays = Expression(initialize=0.0, doc="Number of real trays")
-        block.stretch = Var(
+        gaps, doc = (
             range(len(process.plan.places) + 1),
-            bounds=STRETCH_BOUNDS,
-            initialize=1.0,
-            doc="Trays that each plain tray of a gap stands for",
+            "Trays that a gap's plain trays each stand for",
         )
+        block.stretch = Var(gaps, bounds=STRETCH_BOUNDS, initialize=1.0, doc=doc)
         block.stretch.fix()
         self._build_feeds()
         self._build_ends()
@@ -110,9 +107,7 @@ class ColumnModel:
                 feed.log_flow.fix(ends[0], skip_validation=True)
 
     def positive(self, fractions: Any) -> list[Value]:
-        """A feed's fractions. Those that a flowsheet solves for are kept clear of
-        rounding errors.
-        """
+        """A feed's fractions. Those that a flowsheet solves for are kept above zero."""
         return [z + self.process.least_fraction for z in fractions.values()]
 
     def _build_stage(self, stage: Any) -> None:
@@ -158,11 +153,8 @@ class ColumnModel:
         process, block = self.process, self.block
         block.distillate, block.bottoms = Block(), Block()
         block.draw = Block([draw.name for draw in process.tables.draws])
-        self.products = {
-            "distillate": block.distillate,
-            **dict(block.draw.items()),
-            "bottoms": block.bottoms,
-        }
+        self.products = {"distillate": block.distillate} | dict(block.draw.items())
+        self.products["bottoms"] = block.bottoms
         fed = [
             sum(feed.flow * self.positive(feed.mole_fraction)[i] for feed in block.feed.values())
             for i in range(len(process.mixture.names))
@@ -347,12 +339,8 @@ class ColumnModel:
 
     def _write_properties(self, stage: Any, transfer: Transfer) -> None:
         has_films = stage.component("vapor_temperature") is not None
-        self.patterns.write(
-            stage,
-            (type(transfer).properties, has_films),
-            lambda: {"properties": transfer.properties(stage)},
-            lambda: self.state_of(stage),
-        )
+        kind, leaves = (type(transfer).properties, has_films), partial(self.state_of, stage)
+        self.patterns.write(stage, kind, lambda: {"properties": transfer.properties(stage)}, leaves)
 
     def _set_given_values(self) -> None:
         process, network, given = self.process, self.network, self.process.efficiency

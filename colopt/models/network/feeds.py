@@ -102,13 +102,9 @@ class FeedStream:
         enthalpy = split.enthalpy(mixture)
         if isinstance(mixture, ConstantMolarOverflow) and given.temperature is not None:
             enthalpy = mixture.latent_heat * (1 - _liquid_share(mixture.real, split, self.z))
-        return FeedState(
-            float(split.temperature[0]),
-            pressure,
-            float(split.vapor_fraction[0]),
-            float(enthalpy[0]),
-            float(enthalpy[1] - enthalpy[0]) / 1e-4,
-        )
+        t, share = float(split.temperature[0]), float(split.vapor_fraction[0])
+        slope = float(enthalpy[1] - enthalpy[0]) / 1e-4
+        return FeedState(t, pressure, share, float(enthalpy[0]), slope)
 
     def parted(self, pressure: float) -> FeedParts:
         """At the column's pressure, with the enthalpy that it came with."""
@@ -135,11 +131,9 @@ class FeedStream:
         if not split.converged.all():
             raise self._no_state(pressure)
         share, t, y = float(split.vapor_fraction[0]), float(split.temperature[0]), split.y[:, 0]
-        heat = (
-            state.enthalpy
-            if share == 1
-            else share * float(mixture.at(t, pressure).vapor(y).enthalpy())
-        )
+        heat = state.enthalpy
+        if share < 1:
+            heat = share * float(mixture.at(t, pressure).vapor(y).enthalpy())
         present = self.z > 0
         return FeedParts((1 - share) * split.x[:, 0] * present, share * y * present, heat, t)
 

@@ -136,13 +136,9 @@ class Process:
     @cached_property
     def _given_specs(self) -> list[Spec]:
         draws = [Spec("flow", draw.flow, draw.name) for draw in self.tables.draws]
-        return [
-            self._plain(spec)
-            for spec in (*self.tables.specs, *draws)
-            if spec.setting != TOTAL_REFLUX
-            and not spec.setting.is_open
-            and (spec.component is None or spec.component in self.mixture.names)
-        ]
+        asked = [s for s in (*self.tables.specs, *draws) if s.setting != TOTAL_REFLUX]
+        fed = None, *self.mixture.names
+        return [self._plain(s) for s in asked if not s.setting.is_open and s.component in fed]
 
     @property
     def internals(self) -> Internals | None:

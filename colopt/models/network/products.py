@@ -26,12 +26,8 @@ def build_product(product: Any, mixture: Mixture, flow_scale: float, fed: Sequen
     )
     moles = list(product.mole_fraction.values())
     product.molar_mass = Expression(expr=dot(moles, masses), doc="kg/mol")
-    product.mass_fraction = Expression(
-        names,
-        initialize={
-            n: x * m / product.molar_mass for n, x, m in zip(names, moles, masses, strict=True)
-        },
-    )
+    shares = {n: x * m / product.molar_mass for n, x, m in zip(names, moles, masses, strict=True)}
+    product.mass_fraction = Expression(names, initialize=shares)
     product.recovery = Expression(
         names,
         initialize={n: product.flow * x / f for n, x, f in zip(names, moles, fed, strict=True)},
@@ -39,13 +35,9 @@ def build_product(product: Any, mixture: Mixture, flow_scale: float, fed: Sequen
 
 
 def connect(product: Any, stream: Stream) -> None:
-    sources = [
-        (product.log_flow, stream.log_flow),
-        (product.temperature, stream.temperature),
-        (product.pressure, stream.pressure),
-        (product.enthalpy, stream.enthalpy),
-        *zip(product.log_fraction.values(), stream.log_fractions, strict=True),
-    ]
+    names = "log_flow", "temperature", "pressure", "enthalpy"
+    sources = [(product.component(name), getattr(stream, name)) for name in names]
+    sources += zip(product.log_fraction.values(), stream.log_fractions, strict=True)
     for named, source in sources:
         if named.expr is not source:
             named.set_value(source)
@@ -99,11 +91,8 @@ def log_odds(spec: Spec, products: dict[str, Any], mixture: Mixture) -> Value:
         logs = {key: p.log_flow + p.log_fraction[name] for key, p in products.items()}
         own = logs.pop(spec.product)
     else:
-        weights = (
-            mixture.molar_masses.tolist()
-            if spec.quantity == "mass_fraction"
-            else [1.0] * len(mixture.names)
-        )
+        by_mass = spec.quantity == "mass_fraction"
+        weights = mixture.molar_masses.tolist() if by_mass else [1.0] * len(mixture.names)
         logs = {
             n: product.log_fraction[n] + math.log(w)
             for n, w in zip(mixture.names, weights, strict=True)

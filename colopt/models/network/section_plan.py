@@ -61,11 +61,8 @@ class SectionPlan(Plan):
         return float(low), float(high)
 
     def open_choices(self) -> list[str]:
-        choices = [
-            "internals.height" if k in self.packed else "internals.trays"
-            for k in range(self.section_count)
-            if self.size(k).value is None
-        ]
+        free = [k for k in range(self.section_count) if self.size(k).value is None]
+        choices = ["internals.height" if k in self.packed else "internals.trays" for k in free]
         is_unordered = len(self.ranks) > 1 and None in self.ranks.values()
         return choices + ([self.attachments[min(self.ranks)].field] if is_unordered else [])
 

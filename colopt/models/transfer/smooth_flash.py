@@ -25,9 +25,7 @@ _PULL, _TYPICAL_LIQUID_ROOT = 20.0, -1.0
 
 
 class SmoothFlash:
-    """Adds the equations to a block. `shares` and `fractions` are of the liquid,
-    then the vapour.
-    """
+    """Adds the equations to a block. `shares` and `fractions` have the liquid first."""
 
     def __init__(
         self, block: Any, mixture: Mixture, t: Value, p: Value, z: Sequence[Value], enthalpy: Value
@@ -61,12 +59,8 @@ class SmoothFlash:
         conditions = mixture.at(t, p)
         liquid, vapor = conditions.liquid(x, roots[0]), conditions.vapor(y, roots[1])
         self.compressibility = vapor.compressibility
-        rows = {
-            f"log_k {name}": block.log_k[name] == of_liquid - of_vapor + cold - hot
-            for name, of_liquid, of_vapor in zip(
-                mixture.names, liquid.log_fugacity, vapor.log_fugacity, strict=True
-            )
-        }
+        logs = zip(block.log_k.items(), liquid.log_fugacity, vapor.log_fugacity, strict=True)
+        rows = {f"log_k {name}": own == a - b + cold - hot for (name, own), a, b in logs}
         rows["sums"] = log(sum(y) / sum(x)) == 0
         for is_vapor, phase in ((False, liquid), (True, vapor)):
             rows[f"enthalpy {is_vapor}"] = block.enthalpy[is_vapor] == phase.enthalpy() / HEAT_SCALE

@@ -112,11 +112,9 @@ def state_variables(stage: Any) -> list[Any]:
 
 def leaving(stage: Any, phase: str, log_flow: Value = None) -> Stream:
     """A stream in the state of a stage's liquid or vapour; by default, the one passed on."""
-    logs, passed, enthalpy = (
-        (stage.log_x, stage.log_liquid, stage.liquid_enthalpy)
-        if phase == "liquid"
-        else (stage.log_y, stage.log_vapor, stage.vapor_enthalpy)
-    )
+    liquid = stage.log_x, stage.log_liquid, stage.liquid_enthalpy
+    vapor = stage.log_y, stage.log_vapor, stage.vapor_enthalpy
+    logs, passed, enthalpy = liquid if phase == "liquid" else vapor
     flow = passed if log_flow is None else log_flow
     t = stage.temperature if phase == "liquid" else vapor_temperature(stage)
     return Stream(flow, fractions(logs), enthalpy, list(logs.values()), t, stage.pressure, phase)

@@ -63,11 +63,10 @@ _NEEDS = {
 
 def lacking(name: str, known: Container[str], first: str, cause: str) -> InputError:
     """The error for a component without `first`, which names all else that it lacks too."""
-    parts = [
-        f"for {purpose}, {', '.join(missing)}"
-        for purpose, fields in _NEEDS.items()
-        if (missing := [field for field in fields if field not in known])
-    ]
+    lacking = {
+        use: [field for field in fields if field not in known] for use, fields in _NEEDS.items()
+    }
+    parts = [f"for {use}, {', '.join(missing)}" for use, missing in lacking.items() if missing]
     if "unifac_groups" not in known:
         parts.append("to estimate its pairs, unifac_groups")
     every = f" In all it lacks: {'; '.join(parts)}." if parts else ""

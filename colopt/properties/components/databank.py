@@ -124,11 +124,8 @@ def own_vapor_pressures(cas: str) -> dict[str, Curve]:
     elements = {element.tag: element for element in ElementTree.fromstring(_entries()[cas][1])}
     critical = float(elements["CriticalTemperature"].attrib["value"])
     tags = {"ChemSep": "VaporPressure", "ChemSep's Antoine equation": "AntoineVaporPressure"}
-    return {
-        name: curve
-        for name, tag in tags.items()
-        if tag in elements and (curve := _curve(elements[tag], 1.0, critical))
-    }
+    curves = {n: _curve(elements[tag], 1.0, critical) for n, tag in tags.items() if tag in elements}
+    return {name: curve for name, curve in curves.items() if curve}
 
 
 @cache
@@ -141,11 +138,8 @@ def entry(cas: str) -> dict[str, Any]:
         if tag in elements:
             fields[field] = float(elements[tag].attrib["value"]) * factor
     for field, (tags, factor) in _CURVES.items():
-        curves = (
-            _curve(elements[tag], factor, fields["critical_temperature"])
-            for tag in tags
-            if tag in elements
-        )
+        critical = fields["critical_temperature"]
+        curves = (_curve(elements[tag], factor, critical) for tag in tags if tag in elements)
         fields[field] = next(filter(None, curves), None)
     spare = elements.get("AntoineVaporPressure")
     antoine = None if spare is None else _curve(spare, 1.0, fields["critical_temperature"])

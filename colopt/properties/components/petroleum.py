@@ -56,12 +56,12 @@ def twu(boiling: float, gravity: float) -> Critical:
     curved = (-11.4277 + 252.14 / root + 0.00230535 * t) * by_p
     higher = grown(by_p * (2.53262 - 46.1955 / root - 0.00127885 * t + curved))
     heavier = grown(by_t * (abs(0.012342 - 0.328086 / root) + (0.193168 / root - 0.0175691) * by_t))
-    return Critical(
-        tc * hotter / 1.8,
+    pressure, volume = (
         _PSI * pc * hotter / larger * higher,
         _CUBIC_FEET_PER_POUND_MOLE * vc * larger,
-        1e-3 * math.exp(heavier * brentq(paraffin_boils, 2.5, 8.0)),
     )
+    mass = 1e-3 * math.exp(heavier * brentq(paraffin_boils, 2.5, 8.0))
+    return Critical(tc * hotter / 1.8, pressure, volume, mass)
 
 
 def kesler_lee_heat_capacity(watson: float, molar_mass: float) -> Curve:
@@ -82,21 +82,15 @@ def _transport(boiling: float, gravity: float, own: Critical, mass: float) -> di
 
     tc, pc, grams = own.temperature, own.pressure, 1e3 * mass
     liquid, gas = (0.4 * tc, 0.9 * tc), (0.4 * tc, 1.3 * tc)
-    heat, dense = (
-        kesler_lee_heat_capacity(watson_factor(boiling, gravity), mass),
-        _rackett(gravity, own, mass),
-    )
+    heat = kesler_lee_heat_capacity(watson_factor(boiling, gravity), mass)
+    dense = _rackett(gravity, own, mass)
 
     def of_gas(t: float) -> float:
         return viscosity.Yoon_Thodos(t, tc, pc, grams)
 
     def of_liquid(t: float) -> float:
-        return (
-            viscosity.Twu_1985(t, boiling, gravity * WATER_DENSITY)
-            * dense(t)
-            * mass
-            / (gravity * WATER_DENSITY)
-        )
+        density = gravity * WATER_DENSITY
+        return viscosity.Twu_1985(t, boiling, density) * dense(t) * mass / density
 
     return {
         "liquid_viscosity": smoothing.logarithmic(of_liquid, *liquid),

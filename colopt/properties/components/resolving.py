@@ -103,11 +103,8 @@ def _start(name: str, changes: ComponentData | None, *, release_1: bool) -> dict
     like, has_mass = changes and changes.like, bool(changes and changes.molar_mass)
     # Someone who defines a component does not mean a synonym that happens to match.
     defined = bool(has_mass and changes and changes.vapor_pressure)
-    cas = names.find(
-        like or name,
-        by_synonym=bool(like) or not defined,
-        beyond_chemsep=bool(like) or not has_mass,
-    )
+    by_synonym, beyond_chemsep = bool(like) or not defined, bool(like) or not has_mass
+    cas = names.find(like or name, by_synonym=by_synonym, beyond_chemsep=beyond_chemsep)
     if cas is None and (like or changes is None):
         raise names.not_found(like or name, f"properties.{name}.like" if like else "components")
     return _listed(cas, name, release_1=release_1) if cas else {}

@@ -61,11 +61,8 @@ def sources(cas: str) -> dict[str, Curve]:
     """Every installed curve of a compound that is in ChemSep."""
     own = databank.own_vapor_pressures(cas)
     critical = databank.entry(cas)["critical_temperature"]
-    return own | {
-        name: read(row, critical)
-        for name, (start, read) in _TABLES.items()
-        if (row := _rows(start).get(cas))
-    }
+    rows = {name: (_rows(start).get(cas), read) for name, (start, read) in _TABLES.items()}
+    return own | {name: read(row, critical) for name, (row, read) in rows.items() if row}
 
 
 def _logs(curves: Mapping[str, Curve], t: np.ndarray) -> np.ndarray:

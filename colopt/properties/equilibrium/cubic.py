@@ -67,11 +67,8 @@ class Cubic(Mixture):
         )
 
     def range_notes(self, t: np.ndarray, p: np.ndarray, x: np.ndarray) -> list[str]:
-        polar = [
-            component.name
-            for component, fractions in zip(self.components, x, strict=True)
-            if not component.is_nonpolar and component.cas and fractions.max() > 0.01
-        ]
+        present = (c for c, own in zip(self.components, x, strict=True) if own.max() > 0.01)
+        polar = [c.name for c in present if c.cas and not c.is_nonpolar]
         if not polar:
             return []
         return [

@@ -88,9 +88,7 @@ def at_vapor_fraction(
     tolerance: float = 1e-11,
     iterations: int = 200,
 ) -> Split:
-    """The state in which `share` of the mixture is vapour: 0 is its bubble point, 1
-    its dew point.
-    """
+    """The state in which `share` of it is vapour: 0 is its bubble point, and 1 its dew point."""
     z, p, share = _columns(z, p, share)
     t = near.temperature if near else rough_temperature(mixture, p, z, share)
     with np.errstate(all="ignore"):

@@ -70,11 +70,8 @@ class Virial:
 
     def __init__(self, components: Sequence[Component]) -> None:
         self._components = components
-        self._constants = {
-            (i, j): _pair_constants(components[i], components[j])
-            for i in range(len(components))
-            for j in range(i + 1)
-        }
+        pairs = ((i, j) for i in range(len(components)) for j in range(i + 1))
+        self._constants = {(i, j): _pair_constants(components[i], components[j]) for i, j in pairs}
 
     def departure(self, t: Value, p: Value, y: Fractions, root: Value) -> Phase:
         size, virials = range(len(y)), {k: _abbott(t, *c) for k, c in self._constants.items()}
@@ -86,15 +83,10 @@ class Virial:
         mean = dot(y, sums) * density
         room = mean - _LEAST_LOG_FUGACITY
         size_of_room = sqrt(room**2 + 1e-8)
-        held, heeded = (
-            _LEAST_LOG_FUGACITY + 0.5 * (room + size_of_room),
-            0.5 + 0.5 * room / size_of_room,
-        )
-        return Phase(
-            [held + 2 * heeded * (total * density - mean) for total in sums],
-            lambda: heeded * p * dot(y, partners(1)),
-            1 + held,
-        )
+        held = _LEAST_LOG_FUGACITY + 0.5 * (room + size_of_room)
+        heeded = 0.5 + 0.5 * room / size_of_room
+        logs = [held + 2 * heeded * (total * density - mean) for total in sums]
+        return Phase(logs, lambda: heeded * p * dot(y, partners(1)), 1 + held)
 
     def saturated_log_fugacity(self, k: int, t: Value) -> Value:
         pressure = held_vapor_pressure(self._components[k], t)

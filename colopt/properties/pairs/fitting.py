@@ -99,8 +99,7 @@ def fit_to_data(
     parameters = _best(misses, _STARTS if unknowns == 2 else [(0.01,)]).tolist()
     fitted = bubble_point(mixture_for(parameters), p, x)
     vapor_misses = (fitted.y[0] - measured)[known]
+    vapor_miss = float(np.sqrt(np.mean(vapor_misses**2))) if known.any() else None
     return Fit(
-        tuple(parameters),
-        float(np.sqrt(np.mean((fitted.temperature - t) ** 2))),
-        float(np.sqrt(np.mean(vapor_misses**2))) if known.any() else None,
+        tuple(parameters), float(np.sqrt(np.mean((fitted.temperature - t) ** 2))), vapor_miss
     )

@@ -129,10 +129,8 @@ class GivenPairs:
             return assemble(both, BINARY_MODELS[model](both, {(0, 1): binary(parameters)}))
 
         parameters, quality = self._fit(field, pair, make, 2)
-        found, keys = (
-            binary(parameters),
-            ["a12", "a21", "b12", "b21"] + ["alpha"] * (model == "nrtl"),
-        )
+        found = binary(parameters)
+        keys = ["a12", "a21", "b12", "b21"] + ["alpha"] * (model == "nrtl")
         terms = ", ".join(
             f"{key} = {getattr(found, key):.6g}" for key in keys if getattr(found, key)
         )

@@ -27,24 +27,13 @@ def draw_composition(axes: Any, data: BatchResult, units: Units) -> None:
         (line,) = axes.plot(
             hours, [row.distillate[name] for row in data.trajectory], label=literal(name, 20)
         )
-        axes.plot(
-            hours,
-            [row.still[name] for row in data.trajectory],
-            "--",
-            color=line.get_color(),
-            linewidth=0.9,
-        )
+        still = [row.still[name] for row in data.trajectory]
+        axes.plot(hours, still, "--", color=line.get_color(), linewidth=0.9)
     axes.plot([], [], "--", color=GREY, linewidth=0.9, label="in the still")
     for cut in data.cuts:
         middle = units(0.5 * (cut.start + cut.end), "hours")
-        axes.text(
-            middle,
-            1.02,
-            literal(cut.name, 14),
-            ha="center",
-            fontsize=8,
-            transform=axes.get_xaxis_transform(),
-        )
+        above = axes.get_xaxis_transform()
+        axes.text(middle, 1.02, literal(cut.name, 14), ha="center", fontsize=8, transform=above)
     axes.set_ylabel("Distillate, mole fraction")
     tidy(axes, legend=True)
 
@@ -52,12 +41,8 @@ def draw_composition(axes: Any, data: BatchResult, units: Units) -> None:
 def draw_temperature(axes: Any, data: BatchResult, units: Units) -> None:
     hours = _hours(axes, data, units)
     for place, colour in (("still", RED), ("top", BLUE)):
-        axes.plot(
-            hours,
-            _series(data, f"{place}_temperature", units, "temperature"),
-            color=colour,
-            label=place,
-        )
+        t = _series(data, f"{place}_temperature", units, "temperature")
+        axes.plot(hours, t, color=colour, label=place)
     axes.set_ylabel(units.heading("Temperature", "temperature"))
     tidy(axes, legend=True)
 

@@ -73,12 +73,9 @@ def _stack(axes: Any, data: ColumnResult, units: Units) -> tuple[list[float], li
         wall += [(radius, start), (radius, level + 0.3 * (start - level) / len(rows) * (k < last))]
     x, y = np.array([*wall, (radii[-1], 0.0)]).T
     angles, head = np.linspace(0, np.pi, 30), 0.025 * data.height
-    outline = [
-        (x, y),
-        (radii[-1] * np.cos(angles), -head * np.sin(angles)),
-        (-x[::-1], y[::-1]),
-        (-radii[0] * np.cos(angles), data.height + head * np.sin(angles)),
-    ]
+    lower = radii[-1] * np.cos(angles), -head * np.sin(angles)
+    upper = -radii[0] * np.cos(angles), data.height + head * np.sin(angles)
+    outline = [(x, y), lower, (-x[::-1], y[::-1]), upper]
     x, y = (np.concatenate(part) for part in zip(*outline, strict=True))
     axes.plot(x, units(y, "length"), color="black", linewidth=1.3)
     return levels, radii
@@ -104,13 +101,8 @@ def draw_elevation(axes: Any, data: ColumnResult, units: Units) -> None:
             _arrow(axes, level, -radii[row.section], text, inward=inward)
     top = "to condenser" if data.condenser else "distillate"
     _arrow(axes, units(0.99 * data.height, "length"), radii[0], top, inward=False)
-    _arrow(
-        axes,
-        units(0.01 * data.height, "length"),
-        radii[-1],
-        "to reboiler" if data.reboiler else "bottoms",
-        inward=False,
-    )
+    bottom = "to reboiler" if data.reboiler else "bottoms"
+    _arrow(axes, units(0.01 * data.height, "length"), radii[-1], bottom, inward=False)
     axes.set(xlim=(-4.2, 4.2), xticks=[], ylabel=units.heading("Height", "length"))
     axes.set_xlabel("The width is not to scale", fontsize=8, color=GREY)
     axes.spines[["top", "right", "bottom"]].set_visible(False)

@@ -25,10 +25,8 @@ def _depths(axes: Any, data: RatingResult, units: Units) -> np.ndarray:
         steps = np.array(
             [row.get("height") or data.sections[row.section]["spacing"] for row in rows]
         )
-        places, label = (
-            units(np.cumsum(steps) - steps / 2, "length"),
-            units.heading("Depth", "length"),
-        )
+        places = units(np.cumsum(steps) - steps / 2, "length")
+        label = units.heading("Depth", "length")
     else:
         places, label = np.arange(1.0, len(rows) + 1), "Load"
         if len(rows) < 30:
@@ -84,11 +82,8 @@ def draw_margins(axes: Any, data: RatingResult, units: Units) -> None:
             with np.errstate(all="ignore"):
                 excess = np.broadcast_to(limit.excess, own.shape)
             margin = 100 * (np.expm1(-excess) if limit.is_floor else -np.expm1(excess))
-            label = (
-                None
-                if limit.name in colours
-                else LABELS.get(limit.name, limit.name.replace("_", " "))
-            )
+            name = LABELS.get(limit.name, limit.name.replace("_", " "))
+            label = None if limit.name in colours else name
             if limit.name not in colours:
                 colours[limit.name] = CURVES.get(limit.name) or (next(spare), "--")
             colour, style = colours[limit.name]

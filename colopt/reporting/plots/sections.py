@@ -49,10 +49,8 @@ def section_of(data: RatingResult, section: int) -> tuple[Tables, Tray | Bed, li
             f"section: {section!r} does not exist. Sections run from 0 to {len(data.sections) - 1}."
         )
     tables, row = tables_of(Case(**data.case)), data.sections[section]
-    internals, rows = (
-        tables.internals or Internals(),
-        [r for r in data.profile if r.section == section],
-    )
+    internals = tables.internals or Internals()
+    rows = [r for r in data.profile if r.section == section]
     if row.type == "packed":
         return tables, stored_bed(row, tables, section), rows
     return tables, tray_from_row(row, internals), rows
@@ -70,10 +68,8 @@ def rated_section(data: RatingResult, section: int) -> tuple[Rated, list[Row]]:
 def draw_window(axes: Any, data: RatingResult, section: int, units: Units) -> None:
     """The curves are for the properties of the tray, or the slice, that is nearest to flooding."""
     tables, device, rows = section_of(data, section)
-    key, given = (
-        int(np.argmax([row.hydraulics.flooding for row in rows])),
-        [row.loads for row in rows],
-    )
+    key = int(np.argmax([row.hydraulics.flooding for row in rows]))
+    given = [row.loads for row in rows]
     rated: Rated
     loads: Loads
     if isinstance(device, Bed):
@@ -124,28 +120,13 @@ def draw_window(axes: Any, data: RatingResult, section: int, units: Units) -> No
             label=f"other {kind if 'tray' in rows[0] else 'load'}s",
         )
     handles += axes.plot(*here, "o", color="black", label=literal(name))
-    handles += axes.plot(
-        *low,
-        "o",
-        color="black",
-        markerfacecolor="white",
-        label=f"at {tables.limits.turndown:.0%} turndown",
-    )
-    axes.set(
-        xlim=(0, most_liquid),
-        ylim=(0, most_vapor),
-        xlabel=units.heading("Liquid", "volume flow"),
-        ylabel=units.heading("Vapour", "gas flow"),
-    )
+    label = f"at {tables.limits.turndown:.0%} turndown"
+    handles += axes.plot(*low, "o", color="black", markerfacecolor="white", label=label)
+    axes.set(xlim=(0, most_liquid), xlabel=units.heading("Liquid", "volume flow"))
+    axes.set(ylim=(0, most_vapor), ylabel=units.heading("Vapour", "gas flow"))
     axes.set_title(f"Operating window, section {section}")
-    axes.legend(
-        handles=handles,
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.14),
-        ncols=2,
-        frameon=False,
-        fontsize=8,
-    )
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14)}
+    axes.legend(handles=handles, **below, ncols=2, frameon=False, fontsize=8)
 
 
 def _bands(tray: Tray) -> list[tuple[float, float]]:
@@ -157,37 +138,17 @@ def _bands(tray: Tray) -> list[tuple[float, float]]:
     side = radius * (1 - math.cos(segment_angle(tray.downcomer_fraction / tray.passes) / 2))
     inner = (tray.diameter - 2 * side - tray.passes * tray.flow_path) / max(tray.passes - 1, 1)
     starts = [side - radius + (k + 1) * tray.flow_path + k * inner for k in range(tray.passes - 1)]
-    return [
-        (-radius, side - radius),
-        *((start, start + inner) for start in starts),
-        (radius - side, radius),
-    ]
+    middle = [(start, start + inner) for start in starts]
+    return [(-radius, side - radius), *middle, (radius - side, radius)]
 
 
 def _dimension(axes: Any, start: tuple[float, float], end: tuple[float, float], label: str) -> None:
-    axes.annotate(
-        "",
-        start,
-        end,
-        arrowprops={
-            "arrowstyle": "<->",
-            "shrinkA": 0,
-            "shrinkB": 0,
-            "linewidth": 0.7,
-            "mutation_scale": 7,
-        },
-    )
+    arrow = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.7, "mutation_scale": 7}
+    axes.annotate("", start, end, arrowprops=arrow)
     upright = start[0] == end[0]
-    axes.annotate(
-        label,
-        np.mean([start, end], axis=0),
-        (4, 0) if upright else (0, 3),
-        textcoords="offset points",
-        ha="left" if upright else "center",
-        va="center" if upright else "bottom",
-        rotation=90 * upright,
-        fontsize=8,
-    )
+    offset, ha, va = ((4, 0), "left", "center") if upright else ((0, 3), "center", "bottom")
+    style = {"textcoords": "offset points", "rotation": 90 * upright, "fontsize": 8}
+    axes.annotate(label, np.mean([start, end], axis=0), offset, ha=ha, va=va, **style)
 
 
 def draw_plan(axes: Any, data: RatingResult, section: int) -> None:
@@ -200,24 +161,18 @@ def draw_plan(axes: Any, data: RatingResult, section: int) -> None:
     rim = Circle((0, 0), radius - tray.edge_width, transform=axes.transData)
 
     def strip(left: float, right: float, colour: str, within: Any, **style: Any) -> None:
-        axes.add_patch(
-            Rectangle(
-                (left, -radius), right - left, 2 * radius, facecolor=colour, linewidth=0, **style
-            )
-        ).set_clip_path(within)
+        box = (left, -radius), right - left, 2 * radius
+        axes.add_patch(Rectangle(*box, facecolor=colour, linewidth=0, **style)).set_clip_path(
+            within
+        )
 
     for k, (left, right) in enumerate(bands):
         is_outlet = (tray.passes - k) % 2 == 0
         strip(left, right, _DOWNCOMER if is_outlet else _INLET, shell)
         for edge in (left, right):
             half = math.sqrt(max(radius**2 - edge**2, 0.0))
-            axes.plot(
-                [edge, edge],
-                [-half, half],
-                color="black",
-                linewidth=2.2 if is_outlet else 0.7,
-                linestyle="-" if is_outlet else "--",
-            )
+            width, dashes = (2.2, "-") if is_outlet else (0.7, "--")
+            axes.plot([edge, edge], [-half, half], color="black", linewidth=width, linestyle=dashes)
         if k:
             start = bands[k - 1][1]
             strip(
@@ -247,12 +202,8 @@ def draw_plan(axes: Any, data: RatingResult, section: int) -> None:
         axes, (-radius, -1.2 * radius), (radius, -1.2 * radius), f"Ø {millimetres(tray.diameter)}"
     )
     _dimension(axes, (1.12 * radius, -half), (1.12 * radius, half), f"weir {millimetres(2 * half)}")
-    _dimension(
-        axes,
-        (bands[-2][1], 1.1 * radius),
-        (weir, 1.1 * radius),
-        f"path {millimetres(tray.flow_path)}",
-    )
+    path = f"path {millimetres(tray.flow_path)}"
+    _dimension(axes, (bands[-2][1], 1.1 * radius), (weir, 1.1 * radius), path)
     _dimension(axes, (weir, 1.24 * radius), (radius, 1.24 * radius), millimetres(radius - weir))
     guides = [((x, x), (0, -1.24 * radius)) for x in (-radius, radius)] + [
         ((weir, 1.16 * radius), (y, y)) for y in (-half, half)

@@ -1,5 +1,7 @@
 """The tables of a batch."""
 
+from itertools import product
+
 from colopt.reporting.display import Units
 from colopt.reporting.tables.table import Entry, Table, across, down, fraction_rows
 from colopt.results.records.batch import BatchResult
@@ -47,11 +49,8 @@ def batch_tables(data: BatchResult, units: Units) -> dict[str, Table]:
     parts |= {"hold-up": data.holdup} if data.holdup.amount > 1e-5 * data.charge.amount else {}
     records, rows = [*parts.values(), data.still], data.trajectory
     steps = [{"cut": cut.name, **step} for cut in data.cuts for step in cut.schedule]
-    fractions = [
-        [f"{place} {name}", *(row[place][name] for row in rows)]
-        for place in ("distillate", "still")
-        for name in data.still.mole_fractions
-    ]
+    places = product(("distillate", "still"), data.still.mole_fractions)
+    fractions = [[f"{place} {name}", *(row[place][name] for row in rows)] for place, name in places]
     found = {
         "design": Table("Batch", ["Quantity", "Value"], across(units, _TOTALS, [data])),
         "cuts": Table(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import Any
 
 from colopt.correlations.cost.bases import BASES
@@ -134,10 +135,9 @@ def _places(rows: Sequence[Row], units: Units) -> list[list[Any]]:
 
 def _profile(data: ColumnResult, units: Units) -> Table:
     rows = data.profile
+    columns = product("xy", rows[0].x)
     fractions = [
-        [f"{phase} {name}", *(row[phase][name] for row in rows)]
-        for phase in "xy"
-        for name in rows[0].x
+        [f"{phase} {name}", *(row[phase][name] for row in rows)] for phase, name in columns
     ]
     return down("Profile", [*_places(rows, units), *across(units, _PROFILE, rows), *fractions])
 
@@ -145,11 +145,8 @@ def _profile(data: ColumnResult, units: Units) -> Table:
 def limits_table(data: Answer, units: Units) -> Table:
     rows = []
     for row in data.limits:
-        absolute = (
-            {"Pa": "pressure", "K": "temperature"}
-            if row.name.endswith(("pressure", "temperature"))
-            else {}
-        )
+        is_absolute = row.name.endswith(("pressure", "temperature"))
+        absolute = {"Pa": "pressure", "K": "temperature"} if is_absolute else {}
         quantity = (QUANTITIES | absolute).get(row.unit, "")
         state = "broken" if not row.met else "binds" if row.active else ""
         price = row.shadow_price * units.size(quantity) if row.shadow_price else None
@@ -209,21 +206,16 @@ def _alternatives(data: ColumnResult, units: Units) -> dict[str, Table]:
     found = {}
     if scenarios := data.get("scenarios"):
         rows = across(units, [("Weight", "weight", ""), *_DESIGN[3:]], scenarios)
-        rows.append(
-            [
-                "Most flooding (%)",
-                *(100 * max(r.hydraulics.flooding for r in s.profile) for s in scenarios),
-            ]
-        )
+        flooding = (100 * max(row.hydraulics.flooding for row in own.profile) for own in scenarios)
+        rows.append(["Most flooding (%)", *flooding])
         rows.append(["Operating (USD a year)", *(own.cost.total_operating for own in scenarios)])
         found["scenarios"] = Table("Scenarios", ["Quantity", *(s.name for s in scenarios)], rows)
     if data.ranking:
-        entries = [
-            ("Internals", "name", ""),
-            ("Status", "status", ""),
+        entries = [("Internals", "name", ""), ("Status", "status", "")]
+        entries += [
             ("USD a year", "total_annual", ""),
             ("Diameter", "diameter", "length"),
-            ("Height", "height", "length"),
+            _DESIGN[2],
         ]
         found["ranking"] = down("Internals, cheapest first", across(units, entries, data.ranking))
     return found

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from colopt.reporting.display import Units
@@ -42,8 +43,5 @@ def down(title: str, columns: list[list[Any]]) -> Table:
 
 
 def fraction_rows(streams: Sequence[Portion]) -> list[list[Any]]:
-    return [
-        [f"{name}, {basis} fraction", *(s[f"{basis}_fractions"][name] for s in streams)]
-        for basis in ("mole", "mass")
-        for name in streams[0].mole_fractions
-    ]
+    rows = product(("mole", "mass"), streams[0].mole_fractions)
+    return [[f"{n}, {by} fraction", *(s[f"{by}_fractions"][n] for s in streams)] for by, n in rows]

@@ -44,14 +44,9 @@ def _junctions(column: ReportedColumn, rows: np.ndarray) -> float:
     """The vapour alone must balance, since nothing passes between the phases."""
     network, feeds, misses = column.network, column.process.feeds, []
     for n in rows:
-        entering, leaving = (
-            sum(
-                column.carried(link)[:-1]
-                for link in side(n + column.first)
-                if link.phase == "vapor"
-            )
-            for side in (network.inlets, network.outlets)
-        )
+        sides = network.inlets(n + column.first), network.outlets(n + column.first)
+        vapors = ([column.carried(x)[:-1] for x in side if x.phase == "vapor"] for side in sides)
+        entering, leaving = map(sum, vapors)
         for k in network.keys(n + column.first, Role.FEED):
             entering = entering + column.data.feeds[k].flow * feeds[k].parted(column.p[n]).vapor
         misses.append(_miss(leaving / column.vapor.max(), entering / column.vapor.max()))

@@ -21,11 +21,8 @@ def reported(spec: Spec, data: ColumnResult, process: Process) -> float:
         state = product = data.products[spec.product]
         flow, fractions = product.flow, product.mole_fractions
     else:
-        end, phase, key = (
-            ("condenser", "liquid_flow", "x")
-            if spec.quantity == "reflux_flow"
-            else ("reboiler", "vapor_flow", "y")
-        )
+        reflux, boilup = ("condenser", "liquid_flow", "x"), ("reboiler", "vapor_flow", "y")
+        end, phase, key = reflux if spec.quantity == "reflux_flow" else boilup
         state = data[end]
         flow, fractions = state[phase], state[key]
     if spec.quantity == "recovery" and (name := spec.component):
@@ -57,15 +54,13 @@ def audit(process: Process, data: ColumnResult) -> dict[str, float]:
         imposed = [
             spec for spec in process.specs if process.designing or spec.setting.value is not None
         ]
-        residuals = {
-            "component_balance": components,
-            "energy_balance": energy,
+        misses = [spec_miss(spec, reported(spec, data, process)) for spec in imposed]
+        residuals = {"component_balance": components, "energy_balance": energy}
+        residuals |= {
             "equilibrium": transfer_miss(column),
             "pressure_profile": column.pressure_miss(),
-            "specifications": max(
-                (spec_miss(s, reported(s, data, process)) for s in imposed), default=0.0
-            ),
         }
+        residuals["specifications"] = max(misses, default=0.0)
     mixture = process.mixture.real
     if fault := mixture.phase_fault(column.t, column.p, column.x, column.y):
         raise SolverError(f"The solver stopped at a point that fails the audit: {fault}.")

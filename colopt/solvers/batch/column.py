@@ -99,10 +99,8 @@ class BatchColumn:
                 mixture, equipment.pressure[j], x[:, j], 0.0, split, tolerance=1e-3, iterations=30
             )
             share = np.minimum(equipment.efficiency[:, j] * equipment.stretch[j], 1)
-            t[j], y[:, j] = (
-                split.temperature[0],
-                flash.normalise(x[:, j] + share * (split.y[:, 0] - x[:, j])),
-            )
+            t[j] = split.temperature[0]
+            y[:, j] = flash.normalise(x[:, j] + share * (split.y[:, 0] - x[:, j]))
             if j:
                 x[:, j - 1] = y[:, j] + 1e-11 * x[:, -1]
         with np.errstate(all="ignore"):

@@ -109,13 +109,8 @@ class Policy:
     def _add_goals(self) -> None:
         model, equipment, batch = self.model, self.equipment, self.goals.batch
         count, end, amount = range(len(equipment.charge)), len(batch.cuts), equipment.amount
-        moles = [
-            [
-                amount * (model.state[k + 1, f"drawn {i}"] - model.state[k, f"drawn {i}"])
-                for i in count
-            ]
-            for k in range(end)
-        ]
+        drawn = [[model.state[k, f"drawn {i}"] for i in count] for k in range(end + 1)]
+        moles = [[amount * (drawn[k + 1][i] - drawn[k][i]) for i in count] for k in range(end)]
         moles.append([amount * exp(model.state[end, f"{equipment.last} {i}"]) for i in count])
         heat = amount * equipment.heat_scale * model.state[end, "reboiler_heat"]
         made = Yield(moles, equipment.time_scale * sum(model.pace.values()), heat)

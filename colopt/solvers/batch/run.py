@@ -125,11 +125,8 @@ class _Endings:
             ((component, mark),) = cut.until.purity.items()
             i = self.goals.index(component)
             # A little under the mark, so that a cut that did reach it ends as asked.
-            found.append(
-                Event(
-                    "beyond reach", lambda p: mark - 1e-3 * (1 - mark) - self._best_possible(p, i)
-                )
-            )
+            least = mark - 1e-3 * (1 - mark)
+            found.append(Event("beyond reach", lambda p: least - self._best_possible(p, i)))
         if cut.distillate_purity:
             most = max(MOST_HELD_REFLUX, 2 * (cut.until.reflux_ratio or 0))
             found.append(Event("not held", lambda p: 1 - (1 + most) * p[column.model.draw]))
@@ -215,10 +212,8 @@ class Operator:
             path = self._advance(last, left if left < 1.1 * span else span)
             if found := _first(events, path):
                 event, ending = self._locate(events, path, *found)
-                run.path, run.ended_by = (
-                    run.path.then(path.part(1, found[1] + 1)).then(ending),
-                    event.name,
-                )
+                run.path = run.path.then(path.part(1, found[1] + 1)).then(ending)
+                run.ended_by = event.name
                 return True
             run.path = run.path.then(path.part(1, None))
         raise SolverError(f"The cut had not ended by {run.path.times[-1] / 3600:.4g} h.")
@@ -256,11 +251,8 @@ class Operator:
                 run.path = run.path.then(first)
             started = float(first.times[0])
             if self.column.equipment.has_no_holdup:
-                moment = min(
-                    _MOMENT * self.column.equipment.time_scale,
-                    0.5 * (latest - started),
-                    0.5 * seconds,
-                )
+                usual = _MOMENT * self.column.equipment.time_scale
+                moment = min(usual, 0.5 * (latest - started), 0.5 * seconds)
                 first = self._advance(first, moment).part(-1, None)
                 run.path = run.path.then(first)
             at_once = next((e for e in events if e.at_once and e.gap(first)[0] >= 0), None)

@@ -52,11 +52,8 @@ class Shooting:
         for goal in self.goals.measured(made):
             low, high = goal.setting.low, goal.setting.high
             margin = 0.0 if low == high else _MARGIN
-            rooms += [
-                sign * (goal.value - end) / goal.size - margin
-                for sign, end in ((1, low), (-1, high))
-                if end is not None
-            ]
+            ends = ((sign, end) for sign, end in ((1, low), (-1, high)) if end is not None)
+            rooms += [sign * (goal.value - end) / goal.size - margin for sign, end in ends]
         histories = [-_MARGIN - excess for excess in self.excesses(run)]
         if stages := range(1, equipment.last):
             least = np.min([column.flow(path, j, "liquid") for j in stages], axis=0)

@@ -43,16 +43,10 @@ class EquilibriumCurve:
 
     def __post_init__(self) -> None:
         x, y = np.asarray(self.x, dtype=float), np.asarray(self.y, dtype=float)
-        require(
-            x.ndim == 1 and x.shape == y.shape and np.sum((x > 0) & (x < 1)) > 1,
-            "x and y",
-            "two lists of one length, with points between 0 and 1",
-        )
-        require(
-            np.all(np.diff(x) > 0) and np.all((y >= 0) & (y <= 1)),
-            "x",
-            "rising, with y from 0 to 1",
-        )
+        is_curve = x.ndim == 1 and x.shape == y.shape and np.sum((x > 0) & (x < 1)) > 1
+        require(is_curve, "x and y", "two lists of one length, with points between 0 and 1")
+        is_rising = np.all(np.diff(x) > 0) and np.all((y >= 0) & (y <= 1))
+        require(is_rising, "x", "rising, with y from 0 to 1")
 
     @classmethod
     def constant_volatility(cls, relative_volatility: float) -> "EquilibriumCurve":
@@ -122,20 +116,15 @@ class _Lines:
         q: float,
         partial: bool,
     ) -> None:
-        require(
-            0 < bottoms < feed < distillate < 1,
-            "bottoms, feed and distillate",
-            "in rising order between 0 and 1",
-        )
+        is_ordered = 0 < bottoms < feed < distillate < 1
+        require(is_ordered, "bottoms, feed and distillate", "in rising order between 0 and 1")
         self.curve, self.feed, self.distillate, self.bottoms = curve, feed, distillate, bottoms
         self.x = expit(np.linspace(logit(bottoms), logit(distillate), 2001))
         if np.any(curve.vapor(self.x) <= self.x):
             barrier = [a for a in curve.azeotropes() if bottoms <= a <= distillate]
-            cause = (
-                f"an azeotrope at {barrier[0]:.4f} lies between the products"
-                if barrier
-                else "this component is not the more volatile here"
-            )
+            cause = "this component is not the more volatile here"
+            if barrier:
+                cause = f"an azeotrope at {barrier[0]:.4f} lies between the products"
             raise InfeasibleError(f"distillate: {cause}.")
         liquid, vapor = curve.enthalpies(np.array(feed), np.array(feed))
         self.feed_enthalpy = q * liquid + (1 - q) * vapor
@@ -144,11 +133,9 @@ class _Lines:
     def _heat_at_top(self, reflux: float) -> float:
         """Net enthalpy going up, per mole of distillate."""
         top = self.distillate
-        reflux_x = (
-            brentq(lambda x: self.curve.vapor(x) - top, 1e-300, top, rtol=1e-14)
-            if self.partial
-            else top
-        )
+        reflux_x = top
+        if self.partial:
+            reflux_x = brentq(lambda x: self.curve.vapor(x) - top, 1e-300, top, rtol=1e-14)
         liquid, vapor = self.curve.enthalpies(
             np.array(reflux_x), np.array((reflux * reflux_x + top) / (reflux + 1))
         )
@@ -160,9 +147,7 @@ class _Lines:
         return heat_at_bottom + lever * (self.feed_enthalpy - heat_at_bottom)
 
     def minimum_reflux(self) -> float:
-        """Each tie line pinches one section or the other, whichever asks less; the
-        worst governs.
-        """
+        """Each tie line pinches whichever section asks less, and the worst line governs."""
 
         def demand(x: np.ndarray) -> np.ndarray:
             y = self.curve.vapor(x)
@@ -229,12 +214,8 @@ class _Lines:
             if not feed_stage and stripping <= rectifying:
                 feed_stage = len(xs)
             if xs[-1] <= self.bottoms:
-                return (
-                    len(xs) - 1 + (above - self.bottoms) / (above - xs[-1]),
-                    feed_stage or len(xs),
-                    xs,
-                    ys,
-                )
+                count = len(xs) - 1 + (above - self.bottoms) / (above - xs[-1])
+                return count, feed_stage or len(xs), xs, ys
             above = xs[-1]
             ys.append(min(rectifying, stripping))
         raise InfeasibleError(f"reflux_ratio: {reflux:.6g} needs more than {_MOST_STAGES} stages.")
@@ -327,12 +308,5 @@ def mccabe_thiele(
         )
     stages, feed_stage, xs, ys = lines.step(reflux_ratio, efficiency)
     trays = max(len(xs) - 1 - partial_condenser, 0)
-    return Staircase(
-        stages,
-        trays,
-        feed_stage - partial_condenser,
-        least,
-        lines.minimum_stages(),
-        tuple(xs),
-        tuple(ys),
-    )
+    feed_tray, fewest = feed_stage - partial_condenser, lines.minimum_stages()
+    return Staircase(stages, trays, feed_tray, least, fewest, tuple(xs), tuple(ys))

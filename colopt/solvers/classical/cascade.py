@@ -67,10 +67,8 @@ def component_flows(
     gas = normalise(cascade.feed[:, -1] + TRACE_FLOOR)
     for j in reversed(range(count)):
         if j < count - 1:
-            slope, passed = (
-                own[j] + bypassed[j] * y_gain[j + 1] * liquid[j],
-                bypassed[j] * y_base[j + 1],
-            )
+            slope = own[j] + bypassed[j] * y_gain[j + 1] * liquid[j]
+            passed = bypassed[j] * y_base[j + 1]
         else:
             slope, passed = own[j], bypassed[j] * gas
         slope = np.maximum(slope, 1e-3 * own[j])
@@ -137,11 +135,8 @@ def _heat_balanced(cascade: Cascade, profile: Profile) -> Profile:
     elif cascade.condenser != "none":
         upward += profile.vapor[1] * h_vapor[1] - profile.liquid[0] * h_liquid[0] - upward[0]
     wanted = (upward - net * h_liquid)[:-1] / latent
-    step = np.clip(
-        wanted - profile.vapor[1:],
-        -0.3 * np.minimum(profile.vapor[1:], profile.liquid[:-1]),
-        0.3 * profile.vapor[1:],
-    )
+    least = np.minimum(profile.vapor[1:], profile.liquid[:-1])
+    step = np.clip(wanted - profile.vapor[1:], -0.3 * least, 0.3 * profile.vapor[1:])
     return _with_vapor(cascade, profile, np.r_[profile.vapor[0], profile.vapor[1:] + 0.7 * step])
 
 
@@ -182,22 +177,15 @@ def bubble_point_method(
         )
         change = split.temperature - profile.temperature
         swings = change @ last_change < -0.25 * (last_change @ last_change)
-        damping, last_change = (
-            max(0.6 * damping, 0.1) if swings else min(1.15 * damping, 1.0),
-            change,
-        )
+        damping = max(0.6 * damping, 0.1) if swings else min(1.15 * damping, 1.0)
+        last_change = change
         vapors = normalise(y * mixed / x * np.exp(np.clip(split.log_k, -80, 80)) / k + 1e-300)
-        previous, profile = (
-            profile,
-            replace(profile, temperature=split.temperature, x=mixed, y=vapors),
-        )
+        previous = profile
+        profile = replace(profile, temperature=split.temperature, x=mixed, y=vapors)
         if sweep >= 2:
             profile = _heat_balanced(cascade, profile)
-        moved = max(
-            np.abs(x.sum(axis=0) - 1).max(),
-            np.abs(profile.liquid / previous.liquid - 1).max(),
-            np.abs(change).max() / 10,
-        )
+        changes = x.sum(axis=0) - 1, profile.liquid / previous.liquid - 1, change / 10
+        moved = np.abs(changes).max()
         if sweep > 2 and moved < tolerance:
             return replace(profile, converged=True)
         if sweep == 0 or moved < least:
@@ -220,13 +208,8 @@ def sum_rates_method(cascade: Cascade, profile: Profile, sweeps: int, tolerance:
             flow * np.clip(total, 0.5, 2)
             for flow, total in zip((profile.liquid, profile.vapor), sums, strict=True)
         )
-        profile = Profile(
-            t,
-            x / sums[0],
-            y / sums[1],
-            np.maximum(liquid, _LEAST_FLOW),
-            np.maximum(vapor, _LEAST_FLOW),
-        )
+        liquid, vapor = np.maximum(liquid, _LEAST_FLOW), np.maximum(vapor, _LEAST_FLOW)
+        profile = Profile(t, x / sums[0], y / sums[1], liquid, vapor)
         cold, warm = _enthalpies(cascade, profile, t), _enthalpies(cascade, profile, t + 1e-3)
         # The floor stands in for heat capacities that a textbook model leaves out.
         c_liquid, c_vapor = (

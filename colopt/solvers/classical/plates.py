@@ -28,21 +28,14 @@ def _enthalpies(cascade: Cascade, state: Split) -> tuple[float, float]:
 def _next_plate(
     cascade: Cascade, end: _End, known: Split, j: int, flow: float, downward: bool
 ) -> tuple[Split, float]:
-    """Stage j, and the flow that comes to it from the known stage, by the balances
-    round the end.
-    """
-    passing, h_passing = (
-        (known.x if downward else known.y)[:, 0],
-        _enthalpies(cascade, known)[not downward],
-    )
+    """Stage j and its flow from the known stage, by the balances round the end."""
+    passing = (known.x if downward else known.y)[:, 0]
+    h_passing = _enthalpies(cascade, known)[not downward]
     state = known
     for _ in range(50):
+        z = normalise(flow * passing + end.moles)
         state = flash.at_vapor_fraction(
-            cascade.mixture,
-            cascade.pressure[j],
-            normalise(flow * passing + end.moles),
-            float(downward),
-            state,
+            cascade.mixture, cascade.pressure[j], z, float(downward), state
         )
         h_met = _enthalpies(cascade, state)[downward]
         previous, flow = flow, max((end.heat - end.moles.sum() * h_met) / (h_met - h_passing), 1e-9)
@@ -75,10 +68,8 @@ def successive_plates_method(cascade: Cascade, start: Profile, feed_stage: int) 
             )
             vapor[j] = liquid[j - 1] + top.sum()
         from_above = states[feed_stage].x[:, 0]
-        states[count - 1], liquid[-1] = (
-            flash.bubble_point(mixture, cascade.pressure[-1], normalise(bottom)),
-            bottom.sum(),
-        )
+        states[count - 1] = flash.bubble_point(mixture, cascade.pressure[-1], normalise(bottom))
+        liquid[-1] = bottom.sum()
         for j in reversed(range(feed_stage, count - 1)):
             states[j], vapor[j + 1] = _next_plate(
                 cascade, lower, states[j + 1], j, vapor[j + 1], False

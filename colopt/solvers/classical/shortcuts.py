@@ -89,11 +89,8 @@ def pure_end_stages(flow_ratio: float, slope: float, start: float, product: floa
         3.0
     """
     require(0 < product < start, "product", "above 0 and below start")
-    require(
-        flow_ratio > 0 and slope > 0 and flow_ratio != slope,
-        "flow_ratio",
-        "positive and unlike slope",
-    )
+    is_valid = flow_ratio > 0 and slope > 0 and flow_ratio != slope
+    require(is_valid, "flow_ratio", "positive and unlike slope")
     pinch = (flow_ratio - 1) * product / (flow_ratio - slope)
     if (slope - flow_ratio) * (slope - 1) <= 0 or pinch >= product:
         raise InfeasibleError(
@@ -184,22 +181,13 @@ def fenske_underwood_gilliland(
         4.0
     """
     alpha, flows = np.array(volatilities, dtype=float), np.array(feed, dtype=float)
-    require(
-        alpha.shape == flows.shape and np.all(alpha > 0) and np.all(flows >= 0),
-        "volatilities",
-        "positive, one for each feed flow",
-    )
-    require(
-        all(0 <= key < len(flows) and flows[key] > 0 for key in (light_key, heavy_key)),
-        "light_key and heavy_key",
-        "indices of components in the feed",
-    )
+    is_valid = alpha.shape == flows.shape and np.all(alpha > 0) and np.all(flows >= 0)
+    require(is_valid, "volatilities", "positive, one for each feed flow")
+    are_fed = all(0 <= key < len(flows) and flows[key] > 0 for key in (light_key, heavy_key))
+    require(are_fed, "light_key and heavy_key", "indices of components in the feed")
     require(alpha[light_key] > alpha[heavy_key], "light_key", "more volatile than heavy_key")
-    require(
-        max(light_recovery, heavy_recovery) < 1 < light_recovery + heavy_recovery,
-        "light_recovery and heavy_recovery",
-        "below 1, with a sum above 1",
-    )
+    separates = max(light_recovery, heavy_recovery) < 1 < light_recovery + heavy_recovery
+    require(separates, "light_recovery and heavy_recovery", "below 1, with a sum above 1")
     require(reflux_factor > 1, "reflux_factor", "above 1")
     light_odds, heavy_odds = (math.log(r / (1 - r)) for r in (light_recovery, heavy_recovery))
     logs = np.log(alpha / alpha[heavy_key])
@@ -219,12 +207,6 @@ def fenske_underwood_gilliland(
     ratio = (
         flows[heavy_key] / flows[light_key] * impurities**2 * bottom.sum() / top.sum()
     ) ** 0.206
-    return Shortcut(
-        float(least_stages),
-        float(least_reflux),
-        float(reflux_factor * least_reflux),
-        float(stages),
-        float(stages * ratio / (1 + ratio)),
-        tuple(top.tolist()),
-        tuple(bottom.tolist()),
-    )
+    limits = float(least_stages), float(least_reflux)
+    design = float(reflux_factor * least_reflux), float(stages), float(stages * ratio / (1 + ratio))
+    return Shortcut(*limits, *design, tuple(top.tolist()), tuple(bottom.tolist()))

@@ -9,6 +9,7 @@ from pyomo.core import value
 
 from colopt.case.errors import ColoptError, InfeasibleError, SolverError
 from colopt.case.tables.specs import SHARES, Spec
+from colopt.models.blocks.containers import values_of
 from colopt.models.blocks.tags import ConstraintTag, RowKind
 from colopt.models.network.process import Process
 from colopt.models.plant import Plant
@@ -80,10 +81,7 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
     )
     qualities = [spec for spec in process.specs if spec.quantity in (*SHARES, "temperature")]
     flows = {
-        s: min(v.value for v in (stage.log_liquid for stage in plant.column.trays))
-        if s == "liquid"
-        else min(t.log_vapor.value for t in plant.column.trays)
-        for s in ("liquid", "vapor")
+        phase: values_of(plant.column.trays, f"log_{phase}").min() for phase in ("liquid", "vapor")
     }
     ratios = {name: plant.model.column.component(name) for name in plant.ratios}
     starved = [name for name, v in ratios.items() if v.value < 1.01 * v.lb] + [
@@ -106,20 +104,14 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
         remedy = past_azeotrope(process, reached[1])
         return InfeasibleError(f"{reached[0]} Therefore {nearest}. {remedy}")
     if not process.distils:
-        cause = (
-            f"More {internals} would not help: there is too little solvent or stripping gas, or "
-            "it is not clean enough"
-            if pinched
-            else f"{too_few}, or too little solvent or stripping gas"
-        )
+        lack = "too little solvent or stripping gas"
+        in_vain = f"More {internals} would not help: there is {lack}, or it is not clean enough"
+        cause = in_vain if pinched else f"{too_few}, or {lack}"
         return InfeasibleError(f"{cause}: {nearest}.")
     heat = [spec for spec in process.specs if spec.quantity in _HEAT_SPECS]
+    rest = tuple(spec for spec in process.tables.specs if spec not in heat)
     unlimited = replace(
-        process,
-        tables=process.tables.model_copy(
-            update={"specs": tuple(s for s in process.tables.specs if s not in heat)}
-        ),
-        designing=True,
+        process, tables=process.tables.model_copy(update={"specs": rest}), designing=True
     )
     shortcut = (
         estimate(unlimited, plant.model.column.top_pressure.value) if len(qualities) > 1 else None
@@ -132,11 +124,8 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
     if heat and not (fewest and fewest > trays):
         allowed = next((s.setting.high for s in heat if s.quantity == "reflux_ratio"), reflux)
         if shortcut and allowed and allowed < shortcut.minimum_reflux * (1.3 if pinched else 1):
-            least = (
-                min(shortcut.minimum_reflux, reflux or math.inf)
-                if any(s in heat for s in broken)
-                else shortcut.minimum_reflux
-            )
+            found = reflux if any(spec in heat for spec in broken) else None
+            least = min(shortcut.minimum_reflux, found or math.inf)
             return InfeasibleError(
                 "The reflux is below the minimum for this separation, a reflux ratio of about "
                 f"{least:.3g}: with {plant.extent()}, {nearest}. Allow more reflux, or ask for "
@@ -153,11 +142,7 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
         )
     if plant.can_grow():
         return SolverError(f"No design was found, although the column may be taller: {nearest}.")
-    needed = (
-        f" Even at total reflux this needs about {fewest} trays."
-        if fewest and fewest > trays
-        else ""
-    )
+    needed = f" Even at total reflux this needs about {fewest} trays." * (int(fewest or 0) > trays)
     return InfeasibleError(
         f"{too_few}: {nearest}.{needed} Allow more {internals}, or ask for less purity."
     )

@@ -73,11 +73,8 @@ class _Balance:
         if spec.quantity == "flow":
             return self._amounts(spec.product, weights), None
         own = weights * (np.array(mixture.names) == spec.component)
-        whole = (
-            self._amounts(None, own)
-            if spec.quantity == "recovery"
-            else self._amounts(spec.product, weights)
-        )
+        among = (None, own) if spec.quantity == "recovery" else (spec.product, weights)
+        whole = self._amounts(*among)
         return self._amounts(spec.product, own), whole
 
     def allows(self, specs: list[Spec]) -> bool:
@@ -90,11 +87,8 @@ class _Balance:
             part, whole = self._ratio(spec)
             for sign, end in ((-1, spec.setting.low), (1, spec.setting.high)):
                 if end is not None:
-                    rows.append(
-                        (sign * part, sign * end)
-                        if whole is None
-                        else (sign * (part - end * whole), 0.0)
-                    )
+                    row, bound = (part, end) if whole is None else (part - end * whole, 0.0)
+                    rows.append((sign * row, sign * bound))
         sizes = np.array([np.abs(row).max() for row, _ in rows])
         found = linprog(
             np.zeros(len(self.bounds)),
@@ -117,19 +111,13 @@ class _Balance:
             )
 
         too_high = low > 0 and not holds(replace(spec.setting, low=low, high=None))
-        bad, good = (
-            (low, 0.0)
-            if too_high
-            else (high, 1.0 if spec.quantity in SHARES else 1e3 * self.typical.sum())
-        )
+        ample = 1.0 if spec.quantity in SHARES else 1e3 * self.typical.sum()
+        bad, good = (low, 0.0) if too_high else (high, ample)
         for _ in range(45):
             middle = 0.5 * (bad + good)
             ends = (middle, None) if too_high else (None, middle)
-            bad, good = (
-                (bad, middle)
-                if holds(replace(spec.setting, low=ends[0], high=ends[1]))
-                else (middle, good)
-            )
+            is_met = holds(replace(spec.setting, low=ends[0], high=ends[1]))
+            bad, good = (bad, middle) if is_met else (middle, good)
         return "at most" if too_high else "at least", good
 
 
@@ -197,10 +185,8 @@ def check_azeotrope(process: Process) -> None:
     for spec in specs:
         if all(spec.path in found for found in faults):
             x = np.array([faults[0][spec.path], 1 - faults[0][spec.path]])
-            i, boiling = (
-                mixture.names.index(spec.component or ""),
-                flash.bubble_point(mixture, low, x).temperature[0],
-            )
+            i = mixture.names.index(spec.component or "")
+            boiling = flash.bubble_point(mixture, low, x).temperature[0]
             raise InfeasibleError(
                 f"{asked(spec)} lies beyond an azeotrope. At {low / 1e5:.4g} bar, "
                 f"{' and '.join(mixture.names)} boil together at {boiling:.1f} K with a mole "
@@ -235,10 +221,7 @@ def critical_region_error(process: Process, z: np.ndarray, what: str) -> Infeasi
 def check_pressure(process: Process) -> None:
     critical = [component.critical_pressure or math.inf for component in process.mixture.components]
     if process.pressure_range[0] > min(critical) and process.distils:
-        z = flash.normalise(
-            np.sum(
-                [feed.z * (feed.flow.value or process.flow_scale) for feed in process.feeds], axis=0
-            )
-        )
+        flows = [feed.z * (feed.flow.value or process.flow_scale) for feed in process.feeds]
+        z = flash.normalise(np.sum(flows, axis=0))
         if error := critical_region_error(process, z, "the feed"):
             raise error

@@ -128,11 +128,9 @@ class _Batch:
             [[column_of[id(variable)] for variable in tape.variables] for tape in tapes], dtype=int
         )
         self._parameters = [parameter for tape in tapes for parameter in tape.parameters]
-        self.arguments = [
-            np.zeros(self.columns.shape),
-            np.zeros((count, len(tapes[0].parameters))),
-            np.array([tape.constants for tape in tapes]),
-        ]
+        parameters = np.zeros((count, len(tapes[0].parameters)))
+        constants = np.array([tape.constants for tape in tapes])
+        self.arguments = [np.zeros(self.columns.shape), parameters, constants]
         self.weights = np.zeros((count, size))
         self.values = Repeated(self.shape.values, self.arguments)
         self.jacobian = Repeated(self.shape.jacobian, self.arguments)

@@ -65,14 +65,9 @@ class Integrator:
         }
         self.grid = np.linspace(0, 1, outputs + 1)[1:]
         tolerances = [tolerance * sizes.get(id(v), 1.0) for v in (*states, *algebraic)]
-        self._run = ca.integrator(
-            "batch",
-            "idas",
-            {"x": x, "z": z, "p": p, **equations},
-            0.0,
-            self.grid,
-            _OPTIONS | {"abstolv": tolerances, "reltol": 0.3 * tolerance},
-        )
+        problem = {"x": x, "z": z, "p": p, **equations}
+        options = _OPTIONS | {"abstolv": tolerances, "reltol": 0.3 * tolerance}
+        self._run = ca.integrator("batch", "idas", problem, 0.0, self.grid, options)
 
     def __call__(self) -> np.ndarray | None:
         """A row for each of `variables` and a column for each time, or None if it failed."""

@@ -127,14 +127,8 @@ def solve_model(
     if options.get("nlp_scaling_method") == "user-scaling":
         options["nlp_scaling_method"] = "none"  # the program has applied the factors already
     if warm_start:
-        options = {
-            "warm_start_init_point": "yes",
-            "warm_start_bound_push": 1e-9,
-            "warm_start_slack_bound_push": 1e-9,
-            "warm_start_mult_bound_push": 1e-9,
-            "mu_init": 1e-6,
-            **options,
-        }
+        pushes = {f"warm_start_{kind}bound_push": 1e-9 for kind in ("", "slack_", "mult_")}
+        options = {"warm_start_init_point": "yes", "mu_init": 1e-6, **pushes, **options}
     warm = options.get("warm_start_init_point") in ("yes", True)
 
     results = SolverResults()

@@ -94,9 +94,7 @@ class Equations:
         iterations: int = 40,
         longest: float = 2.0,
     ) -> Attempt:
-        """Damped so that each step shortens the next (Deuflhard), which ignores the
-        rows' scales.
-        """
+        """Damped so that each step shortens the next (Deuflhard), whatever the rows' scales."""
         residual, damping = self.residual(x) - offset, 1.0
         for _ in range(iterations):
             size = np.abs(residual).max()

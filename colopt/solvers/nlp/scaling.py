@@ -36,8 +36,5 @@ def row_scales(system: System, rows: Sequence[Any], scales: dict[int, float]) ->
     steepest = np.zeros(len(system.rows))
     np.maximum.at(steepest, at_row, np.nan_to_num(np.abs(system.jacobian()) * sizes[at_column]))
     wanted = set(map(id, rows))
-    return {
-        id(row): 1 / slope
-        for row, slope in zip(system.rows, steepest.tolist(), strict=True)
-        if id(row) in wanted and 0 < slope < 1e100
-    }
+    slopes = zip(map(id, system.rows), steepest.tolist(), strict=True)
+    return {key: 1 / slope for key, slope in slopes if key in wanted and 0 < slope < 1e100}

@@ -59,12 +59,8 @@ class Shape:
             ca.SX.sym(kind[0], operations.count((kind,)))
             for kind in ("variable", "parameter", "constant")
         ]
-        leaves = {
-            kind: iter(symbols.elements())
-            for kind, symbols in zip(
-                ("variable", "parameter", "constant"), self._inputs, strict=True
-            )
-        }
+        kinds = zip(("variable", "parameter", "constant"), self._inputs, strict=True)
+        leaves = {kind: iter(symbols.elements()) for kind, symbols in kinds}
         nodes: list[Any] = []
         for kind, *arguments in operations:
             if kind in leaves:

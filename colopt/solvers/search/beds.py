@@ -51,14 +51,9 @@ def _outcome(plant: Plant) -> tuple[np.ndarray, np.ndarray]:
     """What the user reads off a solved column, and the size against which each may move."""
     block = plant.model.column
     heights = plant.heights()
-    flows = [
-        *(
-            math.log(abs(duty.value))
-            for duty in (block.condenser_duty, block.reboiler_duty)
-            if duty.value
-        ),
-        *(f.log_flow.value for f in block.feed.values()),
-    ]
+    duties = block.condenser_duty.value, block.reboiler_duty.value
+    flows = [math.log(abs(duty)) for duty in duties if duty]
+    flows += [feed.log_flow.value for feed in block.feed.values()]
     top, bottom = (
         np.array([value(end.log_fraction[name]) for name in end.log_fraction])
         for end in (block.distillate, block.bottoms)
@@ -68,11 +63,8 @@ def _outcome(plant: Plant) -> tuple[np.ndarray, np.ndarray]:
     rough = any(fill.route == "htu" for fill in plant.process.fills.values())
     floors = np.log(np.where(keys, 1e-12, 1e-3 if rough else 1e-6))
     splits = np.maximum(top, floors) - np.maximum(bottom, floors)
-    sizes = (
-        np.maximum(heights, 0.2 * heights.sum()),
-        np.ones(len(flows)),
-        np.maximum(np.abs(splits), 1),
-    )
+    height_sizes = np.maximum(heights, 0.2 * heights.sum())
+    sizes = height_sizes, np.ones(len(flows)), np.maximum(np.abs(splits), 1)
     return np.r_[heights, flows, splits], np.concatenate(sizes)
 
 

@@ -24,12 +24,8 @@ def _ambiguous_spec(session: DesignSession) -> Spec | None:
     """The one fraction that is specified, if the product also holds something more extreme."""
     plant, process = session.plant, session.plant.process
     fixed = [spec for spec in process.specs if spec.setting.value is not None]
-    shares = [
-        spec
-        for spec in fixed
-        if spec.quantity in (*SHARES, "temperature", "flow")
-        and spec.product in ("distillate", "bottoms")
-    ]
+    at_ends = [spec for spec in fixed if spec.product in ("distillate", "bottoms")]
+    shares = [spec for spec in at_ends if spec.quantity in (*SHARES, "temperature", "flow")]
     if len(shares) != 1 or shares[0].quantity not in SHARES[:2] or not process.distils:
         return None
     (spec,) = shares
@@ -54,11 +50,8 @@ def settle_branch(session: DesignSession) -> str | None:
     if growth is None or (growth > 0) != is_purity:
         return None
     first, before = session.snapshot(Trial()), value(block.distillate.flow)
-    gain = (
-        _moles(other)[i] + 0.1 * _moles(other).sum()
-        if is_purity
-        else -0.25 * _moles(own)[i] - (_moles(own).sum() * 0.02)
-    )
+    here, there = _moles(own), _moles(other)
+    gain = there[i] + 0.1 * there.sum() if is_purity else -0.25 * here[i] - 0.02 * here.sum()
     distillate = math.exp(value(block.distillate.log_flow)) + (
         gain if own is block.distillate else -gain
     )

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from pyomo.core import Objective, value
 
@@ -54,6 +55,10 @@ def _check(process: Process) -> None:
         raise InputError(f"{_FIELD}: a multiple of the minimum needs {need}. Or give a number.")
 
 
+def _freed(stream: Any) -> Any:
+    return stream if stream.tray == BOTTOM else stream.model_copy(update={"tray": OPEN})
+
+
 def _ideal(process: Process, stages: int | None) -> Process:
     """With the separation alone specified, no pressure drop, and each stream free to move."""
     given = process.tables
@@ -62,20 +67,10 @@ def _ideal(process: Process, stages: int | None) -> Process:
     column = process.column.model_copy(
         update=free | {"pressure_drop": 0.0, "bottom_pressure": None}
     )
-    tables = given.model_copy(
-        update={
-            "column": column,
-            "internals": None,
-            "specs": tuple(spec for spec in given.specs if spec.product),
-            "draws": tuple(draw.model_copy(update={"tray": OPEN}) for draw in given.draws),
-        }
-    )
-    feeds = [
-        feed
-        if feed.given.tray == BOTTOM
-        else replace(feed, given=feed.given.model_copy(update={"tray": OPEN}))
-        for feed in process.feeds
-    ]
+    specs = tuple(spec for spec in given.specs if spec.product)
+    changes = {"column": column, "internals": None, "specs": specs}
+    tables = given.model_copy(update=changes | {"draws": tuple(map(_freed, given.draws))})
+    feeds = [replace(feed, given=_freed(feed.given)) for feed in process.feeds]
     return _IdealStages(tables, column, process.mixture, "", feeds, True, [])
 
 

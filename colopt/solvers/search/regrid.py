@@ -1,5 +1,7 @@
 """Move a solved packed column onto another grid, with a close start."""
 
+from itertools import product
+
 import numpy as np
 from pyomo.core import value
 from scipy.interpolate import PchipInterpolator
@@ -46,11 +48,8 @@ def regrid(session: DesignSession, counts: dict[int, int]) -> None:
     process = plant.process
     layout = process.section_plan.with_counts(plant.layout, counts)
     assert layout is not None
-    profiles = {
-        (k, phase): _profile(_along_flow(plant, k, phase), len(process.mixture.names))
-        for k in counts
-        for phase in _SIDES
-    }
+    size, streams = len(process.mixture.names), product(counts, _SIDES)
+    profiles = {stream: _profile(_along_flow(plant, *stream), size) for stream in streams}
     places = layout.matching_trays(source.layout)
     anchors, moved = [0, *source.layout.anchors], [0, *layout.anchors]
     for k, old in process.plan.grid(source.layout).items():

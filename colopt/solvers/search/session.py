@@ -109,14 +109,8 @@ class DesignSession:
         """Optimise the model as it is arranged, unless a `rival` plainly is better."""
         optional = bool(rival and rival.feasible and distance != Distance.NEAR)
         for _ in range(_MOST_FEED_ROUNDS):
-            trial = self.optimiser.solve(
-                self.objective,
-                self._scales(),
-                self._tagged(),
-                distance,
-                rival=rival,
-                optional=optional,
-            )
+            problem = self.objective, self._scales(), self._tagged()
+            trial = self.optimiser.solve(*problem, distance, rival=rival, optional=optional)
             if not trial.converged or (
                 optional and rival and trial.lags(rival, _NOT_WORTH_SETTLING)
             ):

@@ -52,13 +52,10 @@ class _Sizing:
             limits = rate_tray(sections[k].device(), load, self.tables.limits).limits
             write(block.limit, {limit.name: limit.excess <= 0 for limit in limits})
         trays = [sections[k].device() for k in range(count)]
+        heights = [(_NOMINAL_TRAYS * tray.spacing + _NOMINAL_ENDS) / count for tray in trays]
         shells = [
-            Shell(
-                t.diameter,
-                (_NOMINAL_TRAYS * t.spacing + _NOMINAL_ENDS) / count,
-                _NOMINAL_TRAYS / count,
-            )
-            for t in trays
+            Shell(t.diameter, h, _NOMINAL_TRAYS / count)
+            for t, h in zip(trays, heights, strict=True)
         ]
         if hardware.widest is None:
             shells = [
@@ -67,11 +64,8 @@ class _Sizing:
         tower = Tower(shells, sections.given.tray_type, ATMOSPHERE, ATMOSPHERE)
         cost = sum(totals(tower.prices(self.tables.cost)).values())
         # What the cost does not settle stays near Sinnott's first trial.
-        strays = sum(
-            log(getattr(t, name) / size.trial) ** 2
-            for t in trays
-            for name, size in GEOMETRY.items()
-        )
+        ratios = (getattr(t, name) / size.trial for t in trays for name, size in GEOMETRY.items())
+        strays = sum(log(ratio) ** 2 for ratio in ratios)
         self.model.objective.set_value(cost * (1 + 1e-3 / count * strays))
 
     def solve(self) -> Trial:

@@ -237,10 +237,8 @@ class Search:
         """To a layout with no better neighbour. Those straight ahead are tried first."""
         self._solved[best.layout], heading = best, 0 * _coordinates(best.layout)
         while True:
-            here, gain = (
-                _coordinates(best.layout),
-                _LAYOUT_GAIN if best.trial.feasible else _MISS_GAIN,
-            )
+            here = _coordinates(best.layout)
+            gain = _LAYOUT_GAIN if best.trial.feasible else _MISS_GAIN
             around = list(filter(self.session.allows, dict.fromkeys(neighbours(best.layout))))
             around.sort(key=lambda layout: np.abs(_coordinates(layout) - here - heading).sum())
             found = next(filter(None, (self._better(best, x, gain) for x in around)), None)
@@ -253,10 +251,8 @@ class Search:
         """Keep going while it pays."""
         for stride in _STRIDES:
             trays, *places = (_coordinates(best.layout) + stride * heading).tolist()
-            layout, is_short = (
-                Layout(trays, tuple(places)),
-                stride <= _LONGEST_STRIDE * best.layout.trays,
-            )
+            layout = Layout(trays, tuple(places))
+            is_short = stride <= _LONGEST_STRIDE * best.layout.trays
             if not (is_short and self.session.allows(layout)):
                 break
             if (found := self._better(best, layout, _LAYOUT_GAIN)) is None:

@@ -82,23 +82,18 @@ class BedStart:
             return np.exp(np.apply_along_axis(lambda row: np.interp(places, known, row), -1, logs))
 
         nearest = np.clip(np.round(lower), 0, None).astype(int)
-        sampled = replace(
-            cascade,
-            pressure=at(upper, cascade.pressure),
-            efficiency=cascade.efficiency[:, nearest],
-            liquid_draw=cascade.liquid_draw[nearest],
-        )
+        efficiency, drawn = cascade.efficiency[:, nearest], cascade.liquid_draw[nearest]
+        pressure = at(upper, cascade.pressure)
+        sampled = replace(cascade, pressure=pressure, efficiency=efficiency, liquid_draw=drawn)
         x, y = (at(places, z) for places, z in ((lower, profile.x), (upper, profile.y)))
         flows = at(lower, profile.liquid), at(upper, profile.vapor)
         state = Profile(at(lower, profile.temperature), x / x.sum(0), y / y.sum(0), *flows)
         load_profile(column, sampled, state, guess)
         middle = 0.5 * (lower + upper)
-        self._load_slices(
-            at(upper, profile.temperature)[shift:],
-            at(middle, profile.temperature)[shift:],
-            at(middle, profile.x)[:, shift:],
-            at(middle, profile.y)[:, shift:],
+        interface = (
+            at(middle, own)[..., shift:] for own in (profile.temperature, profile.x, profile.y)
         )
+        self._load_slices(at(upper, profile.temperature)[shift:], *interface)
         with np.errstate(all="ignore"):
             settle_traces(column, trace=1e-4 if max(stages) >= 1 else 1e3)
             if max(stages) < 1:

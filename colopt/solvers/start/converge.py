@@ -59,11 +59,8 @@ class Converger:
 
     def _hardware(self) -> list[Any]:
         block, sections = self.plant.column.block, self.plant.sections
-        return [
-            block.top_pressure,
-            *block.stretch.values(),
-            *(sections.variables() if sections else []),
-        ]
+        sizes = sections.variables() if sections else []
+        return [block.top_pressure, *block.stretch.values(), *sizes]
 
     def _operation(self) -> list[Any]:
         """The flows that stand in for the specifications at first."""
@@ -218,9 +215,7 @@ class Converger:
         return False
 
     def correct_keys(self) -> bool:
-        """Predict efficiency for the pair that the solved column really parts. True
-        if it changed.
-        """
+        """Take as keys the pair that the solved column really parts. True if they changed."""
         plant, process = self.plant, self.plant.process
         if (
             not process.uses_keys
@@ -233,10 +228,8 @@ class Converger:
         top, bottom = (
             np.exp([value(end.log_flow + x) for x in end.log_fraction.values()]) for end in ends
         )
-        previous, plant.keys = (
-            plant.keys,
-            keys_of(top, bottom, values_of(plant.column.trays, "log_k").mean(axis=1)),
-        )
+        previous = plant.keys
+        plant.keys = keys_of(top, bottom, values_of(plant.column.trays, "log_k").mean(axis=1))
         plant.arrange(plant.layout)
         plant.start_ratings()
         return plant.keys != previous

@@ -125,18 +125,8 @@ def _distillation(process: Process, pressure: float) -> Estimate:
         least_stages, least_reflux, reflux if process.has_condenser else least_reflux + 0.5
     )
     keys = _given_keys(process) or keys_of(top, bottom, splitter.volatility)
-    return Estimate(
-        pressure,
-        feeds,
-        draws,
-        top,
-        bottom,
-        keys,
-        min(stages, 4 * least_stages + 5),
-        reflux,
-        least_reflux,
-        least_stages,
-    )
+    stages, limits = min(stages, 4 * least_stages + 5), (least_reflux, least_stages)
+    return Estimate(pressure, feeds, draws, top, bottom, keys, stages, reflux, *limits)
 
 
 def _absorption(process: Process, pressure: float) -> Estimate:
@@ -148,31 +138,23 @@ def _absorption(process: Process, pressure: float) -> Estimate:
     )
     liquid, gas = z @ (feeds * (1 - gaseous)), z @ (feeds * gaseous)
     t = np.array([process.feeds[int(np.argmin(gaseous))].state(pressure).temperature])
-    k = np.exp(
-        np.clip(
-            log_k(mixture, t, pressure, normalise(liquid)[:, None], normalise(gas)[:, None])[:, 0],
-            -40,
-            40,
-        )
-    )
+    logs = log_k(mixture, t, pressure, normalise(liquid)[:, None], normalise(gas)[:, None])
+    k = np.exp(np.clip(logs[:, 0], -40, 40))
     carriers = {int(np.argmax(liquid)), int(np.argmax(gas))}
     named = [mixture.names.index(spec.component) for spec in process.specs if spec.component]
-    solutes = (
-        [i for i in named if i not in carriers]
-        or [i for i in range(len(k)) if i not in carriers]
-        or list(carriers)
-    )
+    others = [i for i in range(len(k)) if i not in carriers]
+    solutes = [i for i in named if i not in carriers] or others or list(carriers)
     movable = np.minimum(gas, gas * liquid.sum() / (k * gas.sum())) + np.minimum(
         liquid, liquid * k * gas.sum() / liquid.sum()
     )
     keys = _given_keys(process) or Keys(max(solutes, key=lambda i: movable[i]), None)
     for n, feed in enumerate(process.feeds):
         if feed.flow.value is None:
-            wanted = (
-                1.6 * k[keys.light] * gas.sum()
-                if gaseous[n] < 0.5
-                else 2 * liquid.sum() / k[keys.light]
+            solvent, stripping_gas = (
+                1.6 * k[keys.light] * gas.sum(),
+                2 * liquid.sum() / k[keys.light],
             )
+            wanted = solvent if gaseous[n] < 0.5 else stripping_gas
             feeds[n] = within_range(
                 process, float(np.clip(wanted, 1e-3, 1e3)), feed.flow.low, feed.flow.high
             )
@@ -180,23 +162,12 @@ def _absorption(process: Process, pressure: float) -> Estimate:
     stripping = k * gas.sum() / liquid.sum()
     up = expit(5 * np.log(stripping))
     factor = max(stripping[keys.light], 1 / stripping[keys.light], 1.3)
-    draws = np.array(
-        [
-            (draw.flow.low or 0.0)
-            / process.flow_scale
-            / (per_mole(mixture.components, draw.flow) @ normalise(liquid))
-            or 0.05 * min(liquid.sum(), gas.sum())
-            for draw in process.tables.draws
-        ]
-    )
+    given, small = [d.flow for d in process.tables.draws], 0.05 * min(liquid.sum(), gas.sum())
+    moles = [(f.low or 0.0) / (per_mole(mixture.components, f) @ normalise(liquid)) for f in given]
+    draws = np.array([flow / process.flow_scale or small for flow in moles])
+    top, bottom = (liquid + gas) * up, (liquid + gas) * (1 - up)
     return Estimate(
-        pressure,
-        feeds,
-        draws,
-        (liquid + gas) * up,
-        (liquid + gas) * (1 - up),
-        keys,
-        kremser_stages(factor, 1.0, 0.01) + 1,
+        pressure, feeds, draws, top, bottom, keys, kremser_stages(factor, 1.0, 0.01) + 1
     )
 
 

@@ -80,10 +80,8 @@ def stages_of_sections(
 def _skeleton(process: Process, guess: Estimate) -> Layout:
     """The attachments in their order, with one level in each section between them."""
     top, bottom = TOP in process.plan.places, BOTTOM in process.plan.places
-    order, anchors = (
-        _node_order(process, guess)[0],
-        top + bottom + process.section_plan.section_count - 1,
-    )
+    order = _node_order(process, guess)[0]
+    anchors = top + bottom + process.section_plan.section_count - 1
     ends = {TOP: 2, BOTTOM: 2 * anchors}
     places = [ends.get(p) or 2 * (order[k] + top + 1) for k, p in enumerate(process.plan.places)]
     gaps = [0] * top + [1] * process.section_plan.section_count + [0] * bottom

@@ -42,11 +42,9 @@ def cascade_of(process: Process, layout: Layout, guess: Estimate) -> Cascade:
     feed = np.zeros_like(efficiency)
     vapor_feed, heat, liquid_draw, vapor_draw = np.zeros((4, len(numbers)))
     for k, j in network.places(Role.FEED).items():
-        stream, flow, n = (
-            process.feeds[k],
-            guess.feeds[k],
-            -1 if process.total_reflux else j - first,
-        )
+        stream = process.feeds[k]
+        flow = guess.feeds[k]
+        n = -1 if process.total_reflux else j - first
         feed[:, n] += flow * stream.z
         vapor_feed[n] += flow * process.vapor_shares[k] * (not process.total_reflux)
         heat[n] += flow * stream.state(float(pressure[n])).enthalpy
@@ -56,19 +54,9 @@ def cascade_of(process: Process, layout: Layout, guess: Estimate) -> Cascade:
         heat[j - first] += (duty := process.tables.named_heaters[name].duty / process.flow_scale)
         vapor_feed[j - first] += duty / process.heat_scale
     liquid_draw[0] += guess.top.sum() * (process.column.condenser == "total")
-    return Cascade(
-        process.mixture,
-        process.column.condenser,
-        process.column.reboiler,
-        pressure,
-        efficiency,
-        feed,
-        vapor_feed,
-        heat,
-        liquid_draw,
-        vapor_draw,
-        process.heat_scale,
-    )
+    ends = process.column.condenser, process.column.reboiler
+    streams = feed, vapor_feed, heat, liquid_draw, vapor_draw
+    return Cascade(process.mixture, *ends, pressure, efficiency, *streams, process.heat_scale)
 
 
 def first_profile(

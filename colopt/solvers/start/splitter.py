@@ -42,13 +42,10 @@ class Splitter:
         self.scales = [
             SpecScale(spec, process.flow_scale * process.heat_scale) for spec in process.specs
         ]
-        self.rough = {
-            spec.path: process.mixture.rough_log_k(
-                np.array([spec.setting.low or spec.setting.high]), np.array([pressure])
-            )[:, 0]
-            for spec in process.specs
-            if spec.quantity == "temperature"
-        }
+        self.rough = {}
+        for spec in (spec for spec in process.specs if spec.quantity == "temperature"):
+            t = np.array([spec.setting.low or spec.setting.high])
+            self.rough[spec.path] = process.mixture.rough_log_k(t, np.array([pressure]))[:, 0]
 
     def _log_volatility(self, z: np.ndarray, shares: list[float]) -> np.ndarray:
         mixture = self.process.mixture
@@ -69,11 +66,8 @@ class Splitter:
     def likely_cut(self) -> float:
         """People specify the components that they are separating, so the cut lies beside those."""
         names, ends = self.process.mixture.names, ("distillate", "bottoms")
-        named = [
-            names.index(s.component)
-            for s in self.process.specs
-            if s.component and s.product in ends
-        ]
+        at_ends = (spec.component for spec in self.process.specs if spec.product in ends)
+        named = [names.index(name) for name in at_ends if name]
         weights = np.bincount(named, minlength=len(names)) if named else self.z @ self.feeds
         return float(normalise(weights) @ self.volatility)
 
@@ -112,13 +106,7 @@ class Splitter:
         """On the specification's own scale; a temperature as its distance from the first bound."""
         process, masses = self.process, self.process.mixture.molar_masses
         top, bottom = flows["distillate"], flows["bottoms"]
-        own = (
-            flows[spec.product]
-            if spec.product
-            else top
-            if spec.quantity == "reflux_flow"
-            else bottom
-        )
+        own = flows.get(spec.product or "", top if spec.quantity == "reflux_flow" else bottom)
         if spec.quantity in SHARES:
             i = process.mixture.names.index(spec.component or "")
             if spec.quantity == "recovery":
@@ -132,17 +120,11 @@ class Splitter:
             )
             return 0.1 * (spec.setting.low or spec.setting.high or 0.0) - 3 * boiling
         if spec.quantity.endswith("duty"):
-            return (
-                boilup
-                if spec.quantity == "reboiler.duty"
-                else -reflux - top.sum() * (process.column.condenser == "total")
-            )
+            condensed = reflux + top.sum() * (process.column.condenser == "total")
+            return boilup if spec.quantity == "reboiler.duty" else -condensed
         rising = math.log(boilup) if boilup > 1e-3 else math.log(1e-3) + 10 * (boilup - 1e-3)
-        logged = {
-            "flow": math.log(own.sum()),
-            "reflux": math.log(reflux + 1e-300),
-            "boilup": rising,
-        }[spec.quantity.split("_")[0]]
+        logs = {"flow": math.log(own.sum()), "reflux": math.log(reflux + 1e-300), "boilup": rising}
+        logged = logs[spec.quantity.split("_")[0]]
         if spec.quantity.endswith("ratio"):
             return logged - math.log((top if spec.quantity == "reflux_ratio" else bottom).sum())
         return logged + math.log(
@@ -191,15 +173,8 @@ class Splitter:
                 start = min(
                     (np.r_[cut, n, best[2:]] for cut in cuts for n in sharpnesses), key=cost
                 )
-            found = least_squares(
-                self.misses,
-                start,
-                args=(prior,),
-                method="lm",
-                xtol=1e-3,
-                ftol=1e-4,
-                max_nfev=40 * len(prior),
-            )
+            stops = {"xtol": 1e-3, "ftol": 1e-4, "max_nfev": 40 * len(prior)}
+            found = least_squares(self.misses, start, args=(prior,), method="lm", **stops)
             best = min(best, np.clip(found.x, -40, 40), key=cost)
             if np.abs(self.misses(best, prior)[: -len(prior)]).max(initial=0) < 0.03:
                 break

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import value
 
-from colopt.correlations.packing.two_film import Diffusion, Passing, Slice, Units
+from colopt.correlations.packing.two_film import Passing, Slice, Units
 from colopt.models.blocks.containers import assign, values_of
 from colopt.models.network.column import ColumnModel
 from colopt.models.network.network import Role, StageKind
@@ -24,7 +24,7 @@ def _moles(stream: Stream) -> np.ndarray:
     return np.exp(value(stream.log_flow)) * np.array([value(part) for part in stream.fractions])
 
 
-def _film_state(column: ColumnModel, j: int, diffusion: Diffusion) -> tuple[np.ndarray, ...]:
+def _film_state(column: ColumnModel, j: int, films: TwoFilms) -> tuple[np.ndarray, ...]:
     """A slice's weights, overall units and stripping factors, and the interface's liquid for a
     unit of the vapour's and of the liquid's mole fraction.
     """
@@ -34,7 +34,7 @@ def _film_state(column: ColumnModel, j: int, diffusion: Diffusion) -> tuple[np.n
         for end in ends_of(column.site(j))
     )
     units = Units(*np.exp(values_of([tray], "log_units")[:, 0]))
-    piece = Slice(liquid_in, liquid_out, vapor_in, vapor_out, units, diffusion)
+    piece = Slice(liquid_in, liquid_out, vapor_in, vapor_out, units, films.diffusion)
     k = np.exp(values_of([tray], "log_k")[:, 0])
     gas, liquid = map(np.array, piece.own_units)
     stripping = k * piece.vapor.flow / piece.liquid.flow
@@ -114,11 +114,8 @@ def settle_traces(column: ColumnModel, trace: float | list[float]) -> None:
     """Mole fractions well above `trace`, which may differ by component, are left as they are."""
     process, stages = column.process, column.stages
     network = column.network
-    films = {
-        j: _film_state(column, j, transfer.diffusion)
-        for j in network.levels
-        if isinstance(transfer := column.transfer(j), TwoFilms)
-    }
+    transfers = {j: column.transfer(j) for j in network.levels}
+    films = {j: _film_state(column, j, t) for j, t in transfers.items() if isinstance(t, TwoFilms)}
     if not films:
         return
     if process.total_reflux:

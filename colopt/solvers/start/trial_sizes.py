@@ -16,6 +16,12 @@ def _downcomer_excess(excess: dict[str, float]) -> float:
     return max(excess.get(name, -np.inf) for name in ("residence_time", "downcomer_velocity"))
 
 
+def _growth(excess: dict[str, float]) -> float:
+    """Of the diameter's logarithm, to bring the loads 5 % inside their limits."""
+    flooding, weir = excess["flooding"] + 0.05, excess.get("weir_load", -np.inf) + 0.05
+    return max(0.5 * flooding, 0.25 * weir, 0.2 * _downcomer_excess(excess))
+
+
 def trial_trays(sections: Sections, loads: list[Loads], hardware: Hardware) -> Hardware:
     """Size the trays roughly for each section's loads, and return the passes that they need."""
     block = sections.block
@@ -27,14 +33,7 @@ def trial_trays(sections: Sections, loads: list[Loads], hardware: Hardware) -> H
             {limit.name: float(np.max(limit.excess)) for limit in rating.limits}
             for rating in ratings
         ]
-        growth = [
-            max(
-                0.5 * (w["flooding"] + 0.05),
-                0.25 * (w.get("weir_load", -np.inf) + 0.05),
-                0.2 * _downcomer_excess(w),
-            )
-            for w in worst
-        ]
+        growth = list(map(_growth, worst))
         assign(block.diameter, block.diameter.value * math.exp(np.nan_to_num(max(growth))))
         passes = list(sections.passes)
         for k, (tray, excess) in enumerate(zip(trays, worst, strict=True)):
@@ -42,17 +41,11 @@ def trial_trays(sections: Sections, loads: list[Loads], hardware: Hardware) -> H
                 assign(sections[k].diameter, tray.diameter * math.exp(growth[k]))
             if abs(max(growth)) > 0.2 or k in sections.packed:
                 continue
-            holes, downcomer = (
-                sections[k].variable("hole_fraction"),
-                sections[k].variable("downcomer_fraction"),
-            )
+            holes = sections[k].variable("hole_fraction")
+            downcomer = sections[k].variable("downcomer_fraction")
             assign(holes, min(0.1, holes.value * math.exp(-0.7 * (excess["weep_ratio"] + 0.05))))
-            assign(
-                downcomer,
-                float(
-                    np.clip(downcomer.value * math.exp(0.7 * _downcomer_excess(excess)), 0.08, 0.17)
-                ),
-            )
+            wanted = downcomer.value * math.exp(0.7 * _downcomer_excess(excess))
+            assign(downcomer, float(np.clip(wanted, 0.08, 0.17)))
             more = [n for n in sections.practice.pass_choices(k) if n > tray.passes]
             longest = sections.given.flow_path.high or MOST_FLOW_PATH
             crowded = excess["weir_load"] > max(excess["flooding"] + 0.1, -0.15)

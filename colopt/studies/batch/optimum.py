@@ -83,11 +83,7 @@ def _trial_run(setup: Setup) -> Run:
             cuts.append(cut.model_copy(update={"reflux_ratio": Setting(own, own), "until": until}))
         if (run := operator.run(cuts)).error:
             raise run.error
-        rows = [
-            row
-            for row in setup.reader(run).limits()
-            if "fraction" in row["name"] and not row["met"]
-        ]
+        rows = [row for row in setup.reader(run).limits() if "fraction" in row.name and not row.met]
         runs.append((sum(abs(row["value"] - row["bound"]) for row in rows), len(runs), run))
         if not rows or (len(runs) > 1 and runs[-1][0] > 0.7 * runs[-2][0]):
             break

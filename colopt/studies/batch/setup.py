@@ -11,7 +11,6 @@ from colopt.case.errors import InputError
 from colopt.case.fields import Measure
 from colopt.case.tables.batch import HYDRAULIC, Batch
 from colopt.case.tables.column import Efficiency
-from colopt.case.tables.internals import Limits
 from colopt.models.batch.fittings import Fittings
 from colopt.models.batch.goals import Goals
 from colopt.models.batch.still import LEAST_HOLDUP, LEAST_REFLUX, Equipment
@@ -148,11 +147,8 @@ class Builder:
             )
         given = self.tables.limits
         # A batch's loads are those that it meets, so none is held in hand unless that is asked.
-        self.limits: Limits = (
-            given
-            if "turndown" in given.model_fields_set
-            else given.model_copy(update={"turndown": 1.0})
-        )
+        turndown = {} if "turndown" in given.model_fields_set else {"turndown": 1.0}
+        self.limits = given.model_copy(update=turndown)
 
     def at_total_reflux(self, still: dict[str, float]) -> Case:
         assert self.tables.column is not None
@@ -194,29 +190,21 @@ class Builder:
         if not rated.sections:
             return found
         section, masses = rated.sections[0], process.mixture.molar_masses
-        density = np.array(
-            [
-                row.loads.liquid_density / (masses @ [row.x[n] for n in process.mixture.names])
-                for row in rows
-            ]
-        )
+        x = np.array([[row.x[name] for name in process.mixture.names] for row in rows])
+        density = np.array([row.loads.liquid_density for row in rows]) / (x @ masses)
         area = math.pi / 4 * section.diameter**2
         if section.type != "packed":
-            heads = [
-                row.hydraulics.pressure_drop / (9.81 * row.loads.liquid_density)
-                - row.hydraulics.dry_head
-                for row in rows
-            ]
+            totals = (
+                np.array([r.hydraulics.pressure_drop / r.loads.liquid_density for r in rows]) / 9.81
+            )
+            heads = totals - [row.hydraulics.dry_head for row in rows]
             waiting = [row.hydraulics.backup * section.downcomer_fraction * area for row in rows]
             return found | {"holdup": density * (section.active_area * np.array(heads) + waiting)}
         count = count or max(math.ceil(1.1 * section.stages), 1)
         moles = density @ [area * row.height * row.hydraulics.holdup for row in rows]
-        return {
-            "pressure": np.r_[ends[0], np.linspace(*ends, count + 1)],
-            "efficiency": np.ones(count),
-            "stretch": np.full(count, section.stages / count),
-            "holdup": np.full(count, moles / count),
-        }
+        each = {"efficiency": 1.0, "stretch": section.stages / count, "holdup": moles / count}
+        found = {name: np.full(count, number) for name, number in each.items()}
+        return found | {"pressure": np.r_[ends[0], np.linspace(*ends, count + 1)]}
 
     def _equipment(self, process: Process, stages: dict[str, np.ndarray]) -> Equipment:
         batch, names, count = self.batch, process.mixture.names, len(stages["efficiency"])
@@ -240,17 +228,8 @@ class Builder:
         by_duty, scale = batch.drive[0] == "duty", process.heat_scale
         stretch = np.r_[1.0, stages.get("stretch", np.ones(count)), 1.0]
         flow = self.drive / (scale if by_duty else 1.0)
-        return Equipment(
-            process.mixture,
-            charge,
-            scale,
-            flow,
-            by_duty,
-            stages["pressure"],
-            holdup,
-            efficiency,
-            stretch,
-        )
+        profiles = stages["pressure"], holdup, efficiency, stretch
+        return Equipment(process.mixture, charge, scale, flow, by_duty, *profiles)
 
     def _fittings(self, rated: ColumnResult | None, count: int) -> Fittings | None:
         if not (rated and (internals := self.tables.internals)):
@@ -280,13 +259,8 @@ class Builder:
             equipment = self._equipment(process, stages)
             column, count = BatchColumn(equipment), equipment.last - 1
             operator = Operator(column, Goals(self.tables, equipment), self.drive)
-            x = dict(
-                zip(
-                    process.mixture.names,
-                    column.fractions(operator.start, count + 1)[:, 0].tolist(),
-                    strict=True,
-                )
-            )
+            boiling = column.fractions(operator.start, count + 1)[:, 0]
+            x = dict(zip(process.mixture.names, boiling.tolist(), strict=True))
             moved = max(abs(share - still[n] / sum(still.values())) for n, share in x.items())
             if not rated or moved < 0.01:
                 break

@@ -104,12 +104,8 @@ def _frame(rows: Rows) -> pd.DataFrame:
 
 def _resumed(rows: Rows, points: list[Point]) -> pd.DataFrame:
     """Release 1 tabulated a varied temperature difference as a temperature."""
-    return _frame(
-        {
-            k: row | _varied(points[k]) | {"release": row.get("release", _FIRST_RELEASE)}
-            for k, row in rows.items()
-        }
-    )
+    releases = {k: {"release": row.get("release", _FIRST_RELEASE)} for k, row in rows.items()}
+    return _frame({k: row | _varied(points[k]) | releases[k] for k, row in rows.items()})
 
 
 def mixed_releases(table: pd.DataFrame) -> str | None:

@@ -36,18 +36,13 @@ def skeleton(part: Any) -> Any:
 
 def _same_equations(old: Process, new: Process) -> bool:
     differing = [name for name, table in old.tables if table != getattr(new.tables, name)]
-    shapes = [
-        (
-            [skeleton(getattr(p.tables, name)) for name in differing],
-            p.mixture.name,
-            p.mixture.names,
-            p.designing,
-            p.efficiency.value == 1,
-            [share >= 0.5 for share in p.vapor_shares] if not p.has_reboiler else None,
-        )
-        for p in (old, new)
-    ]
-    return shapes[0] == shapes[1]
+
+    def shape(p: Process) -> tuple[Any, ...]:
+        tables = [skeleton(getattr(p.tables, name)) for name in differing]
+        gases = None if p.has_reboiler else [share >= 0.5 for share in p.vapor_shares]
+        return tables, p.mixture.name, p.mixture.names, p.designing, p.efficiency.value == 1, gases
+
+    return shape(old) == shape(new)
 
 
 def _same_numbers(old: Process, new: Process) -> bool:
@@ -58,12 +53,9 @@ def _same_numbers(old: Process, new: Process) -> bool:
         return tables.internals, tables.limits, tables.packings, tables.heaters, column
 
     ratios = [s.setting.within(1, 1) for s in new.specs if s.quantity.endswith("_ratio")]
-    return (
-        new.mixture is old.mixture
-        and rest(old) == rest(new)
-        and all(RATIO_RANGE[0] < 0.5 * low and 2 * high < RATIO_RANGE[1] for low, high in ratios)
-        and 0.1 < new.flow_scale / old.flow_scale < 10
-    )
+    in_range = all(RATIO_RANGE[0] < 0.5 * low and 2 * high < RATIO_RANGE[1] for low, high in ratios)
+    is_alike = new.mixture is old.mixture and rest(old) == rest(new)
+    return is_alike and in_range and 0.1 < new.flow_scale / old.flow_scale < 10
 
 
 def keep_scales(process: Process, like: Process) -> None:

@@ -117,13 +117,9 @@ class Beds(SectionInternals[Bed]):
 
     def costs(self, basis: Cost) -> dict[str, Value]:
         bed, price = self.device(), packing_price(self.fill, basis)[0] or 0.0
-        return {
-            "packing": basis.packing_factor * price * bed.area * bed.height,
-            "distributors": basis.distributor_factor
-            * distributor_price(basis)
-            * bed.area
-            * bed.beds,
-        }
+        packing = basis.packing_factor * price * bed.area * bed.height
+        distributors = basis.distributor_factor * distributor_price(basis) * bed.area * bed.beds
+        return {"packing": packing, "distributors": distributors}
 
     def rater(self, column: ColumnModel, keys: Keys) -> BedRater:
         return BedRater(column, keys, self.k, self)
