@@ -11,8 +11,8 @@ test: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 # These design many columns, and take four fifths of the time.
-SLOW := flowsheets/test_ready test_docs \
-	$(addprefix studies/test_,batch chemistry design hard_columns packed packed_defaults search sensitivity services)
+SLOW := flowsheets/test_ready solvers/test_search studies/batch/test_batch test_docs \
+	$(addprefix studies/test_,chemistry design hard_columns packed packed_defaults sensitivity services)
 
 quick: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(SLOW:%=--ignore=tests/%.py)
