@@ -22,7 +22,7 @@ from colopt.case.fields import (
     normal_key,
 )
 from colopt.case.tables.batch import Batch
-from colopt.case.tables.column import Column, Draw, Feed, Heater
+from colopt.case.tables.column import ENDS, VENT, Column, Draw, Feed, Heater, Pumparound
 from colopt.case.tables.cost import Cost
 from colopt.case.tables.internals import Internals, Limits, Load
 from colopt.case.tables.packing import Packing
@@ -45,6 +45,7 @@ class Tables(Table):
     feeds: Annotated[tuple[Feed, ...], Field(max_length=20)] = ()
     draws: Annotated[tuple[Draw, ...], Field(max_length=20)] = ()
     heaters: tuple[Heater, ...] = ()
+    pumparounds: Annotated[tuple[Pumparound, ...], Field(max_length=20)] = ()
     column: Column | None = None
     internals: Internals | None = None
     packings: dict[str, Packing] = Field(default_factory=dict)
@@ -64,10 +65,14 @@ class Tables(Table):
         """Under the names of their exchangers."""
         return {f"heater_{k}": heater for k, heater in enumerate(self.heaters)}
 
+    @property
+    def named_pumparounds(self) -> dict[str, Pumparound]:
+        return {f"pumparound_{k}": loop for k, loop in enumerate(self.pumparounds)}
+
     def is_vapor(self, spec: Spec) -> bool:
         """Of the stream that a specification is about."""
         if spec.product == "distillate":
-            return bool(self.column and self.column.condenser != "total")
+            return bool(self.column and not self.column.has_liquid_distillate)
         drawn = any(draw.name == spec.product and draw.phase == "vapor" for draw in self.draws)
         return drawn or spec.quantity == "boilup_flow"
 
@@ -191,6 +196,24 @@ def _check_names(tables: Tables) -> Tables:
     return tables.model_copy(update={"specs": tuple(specs)})
 
 
+def _with_ends(tables: Tables) -> Tables:
+    """With the vent of a mixed condenser among the draws. Refuses a stream with no end to join."""
+    if (column := tables.column) is None:
+        return tables
+    for table in ("feeds", "draws"):
+        for k, stream in enumerate(getattr(tables, table)):
+            field, end = f"{table}[{k}].tray", ENDS.get(stream.tray)
+            if end and getattr(column, end) == "none":
+                raise InputError(f'{field}: this column has no {end}. Use "top" or "bottom".')
+            if (table, end, column.reboiler) == ("feeds", "reboiler", "total"):
+                raise InputError(
+                    f"{field}: a total reboiler only boils part of the lowest tray's liquid. Use "
+                    'column.reboiler = "partial".'
+                )
+    is_vented = column.condenser == "mixed"
+    return tables.model_copy(update={"draws": (*tables.draws, VENT)}) if is_vented else tables
+
+
 def _with_cuts(tables: Tables) -> Tables:
     """Each feed's assay as cuts, which join the components."""
     assayed = [k for k, feed in enumerate(tables.feeds) if feed.assay]
@@ -295,7 +318,8 @@ def validate(data: Mapping[str, Any], *, from_file: bool) -> Tables:
     listed = any(normal_key(key) == "internals" and isinstance(data[key], list) for key in data)
     try:
         kind = Choices if listed else Tables
-        return _check_names(_with_cuts(kind.model_validate(data, context={"from_file": from_file})))
+        tables = kind.model_validate(data, context={"from_file": from_file})
+        return _check_names(_with_ends(_with_cuts(tables)))
     except ValidationError as error:
         raise explain(error) from None
 
@@ -317,6 +341,8 @@ class Case:
             perhaps a `tray`.
         draws: A list of side products, each with a `name`, `tray`, `phase` and `flow`.
         heaters: A list of side exchangers, each with a `tray` and a `duty`.
+        pumparounds: A list, each with a `from_tray`, a `to_tray`, a `flow`, and a `duty` or a
+            `return_temperature`.
         column: Its `pressure`, `condenser`, `reboiler`, `trays` and `efficiency`.
         internals: The `type` of trays or packing, and any sizes that you fix or bound. A list
             of such tables is ranked.

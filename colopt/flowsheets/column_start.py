@@ -13,6 +13,7 @@ from pyomo.core import value
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import ColoptError, InputError, SolverError
 from colopt.case.readings import case_keys
+from colopt.case.tables.column import VENT
 from colopt.case.tables.specs import spec_keys
 from colopt.flowsheets.hosted import Hosted, is_unsized, process_on
 from colopt.flowsheets.ports import start_states
@@ -193,8 +194,9 @@ def audited(unit: Any) -> Result:
     specs = spec_keys(spec for spec in tables.specs if spec.setting.value is None)
     specs = {path: ends for path, ends in specs.items() if path.split(".")[-1] != "flow"}
     specs |= {name: hosted.operation[name].value for name in hosted.plant.ratios}
+    specs |= {f"{name}.flow": value(draw.flow) for name, draw in block.draw.items()}
     changes = built_shape(hosted.plant) | _hardware(hosted) | {"specs": specs}
-    changes |= {f"draws.{k}.flow": value(draw.flow) for k, draw in enumerate(block.draw.values())}
+    changes |= {f"draws.{k}.flow": None for k, draw in enumerate(tables.draws) if draw is not VENT}
     case, process = _with_feeds(unit, changes, parted=True)
     twin = Plant(process, hosted.plant.keys, outline=True)
     copy_state(hosted.plant, twin)

@@ -143,6 +143,7 @@ class Hosted:
                 )
         hardware = starting_hardware(process.internals) if process.internals else Hardware()
         exchangers = process.has_condenser + process.has_reboiler + len(process.tables.heaters)
+        exchangers += len(process.tables.pumparounds)
         beds = tuple((k, 1) for k in process.fills)
         plant.arrange(layout, replace(hardware, utilities=(0,) * exchangers, beds=beds))
 

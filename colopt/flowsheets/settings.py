@@ -31,7 +31,8 @@ _COLUMN_KEYS = {
         "trays_per_manway",
     )
 }
-_TABLES = ("draws", "heaters", "internals", "packings", "limits", "specs", "cost", "properties")
+_STREAMS = ("draws", "heaters", "pumparounds")
+_TABLES = (*_STREAMS, "internals", "packings", "limits", "specs", "cost", "properties")
 
 
 def column_config() -> Any:

@@ -64,9 +64,9 @@ def _check_specs(process: Process) -> None:
             f"specifications are fixed ({given}). Remove {len(fixed) - needed}{remedy}."
         )
     if len(fixed) < needed and not process.designing:
-        bounded = (
-            " Bounds ({ min, max }) count only in a design." if len(fixed) < len(paths) else ""
-        )
+        bounded = " Bounds ({ min, max }) count only in a design." * (len(fixed) < len(paths))
+        if process.column.condenser == "mixed":
+            bounded += " The vent takes one of its own: vent.flow, or condenser.temperature."
         raise InputError(
             f"specs: too few. A simulation of this column needs {needed} fixed specifications and "
             f"has {len(fixed)} ({given}). Add {needed - len(fixed)}, such as reflux_ratio or "
@@ -99,13 +99,14 @@ def _check_independence(process: Process, fixed: list[Spec]) -> None:
 
 def _check_places(process: Process) -> None:
     most, packed = process.plan.tray_range[1], process.internals and process.internals.has_packing
-    for table in () if packed else ("feeds", "draws", "heaters"):
-        for k, item in enumerate(getattr(process.tables, table)):
-            if item.tray != BOTTOM and (item.tray.low or 1) > most:
-                raise InputError(
-                    f"{table}[{k}].tray: {item.tray.low:.0f} is below the lowest tray, {most}. "
-                    "Trays count from 1 at the top, without the condenser and reboiler."
-                )
+    for own, place in (
+        () if packed else zip(process.plan.attachments, process.plan.places, strict=True)
+    ):
+        if (place.low or 1) > most:
+            raise InputError(
+                f"{own.field}: {place.low:.0f} is below the lowest tray, {most}. Trays count from "
+                "1 at the top, without the condenser and reboiler."
+            )
     feeds = list(zip(process.plan.places, process.vapor_shares, strict=False))
     if not process.has_condenser and not any(
         place == TOP and share < 0.999 for place, share in feeds
@@ -158,12 +159,14 @@ def _check_efficiency(process: Process) -> None:
 
 def _check_total_reflux(process: Process) -> None:
     tables = process.tables
-    plain = len(tables.feeds) == 1 and not tables.draws and process.column.reboiler == "partial"
-    if process.designing or not plain or not process.has_condenser:
+    plain = len(tables.feeds) == 1 and not (tables.draws or tables.pumparounds)
+    if process.designing or not (
+        plain and process.has_condenser and process.column.reboiler == "partial"
+    ):
         raise InputError(
             "specs.reflux_ratio: total reflux makes no product, so it can only be simulated, "
-            "with a condenser, a partial reboiler, no draws, and one feed that gives the "
-            "reboiler's liquid."
+            "with a condenser, a partial reboiler, no draws or pumparounds, and one feed that "
+            "gives the reboiler's liquid."
         )
     for spec in process.specs:
         if spec.product or spec.quantity == "boilup_ratio":

@@ -21,6 +21,7 @@ from pyomo.core import (
 from colopt.case.case import Tables
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN
+from colopt.case.tables.column import VENT
 from colopt.case.tables.specs import SHARES, Spec
 from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import Value, exp, log
@@ -166,7 +167,10 @@ class Plant:
         block.ratios = Block()
         self.ratios: dict[str, Value] = {}
         if process.has_condenser and not process.total_reflux:
-            self.ratios["reflux_ratio"] = block.condenser.log_liquid - block.distillate.log_flow
+            overhead = block.distillate.log_flow
+            if process.column.condenser == "mixed":
+                overhead = log(exp(overhead) + exp(block.draw[VENT.name].log_flow))
+            self.ratios["reflux_ratio"] = block.condenser.log_liquid - overhead
         if process.has_reboiler and not process.total_reflux:
             self.ratios["boilup_ratio"] = block.reboiler.log_vapor - block.bottoms.log_flow
         for name, logged in self.ratios.items():
@@ -310,13 +314,14 @@ class Plant:
             for exchanger, chosen in zip(self.exchangers(), self.hardware.utilities, strict=False)
         ]
         tower = Tower(self.shells(), self.process.internals.tray_type, *ends)
-        return Equipment(tower, served, outfit.condensate(column), outfit.bottoms(column))
+        return Equipment(tower, served, outfit.condensate(column), outfit.pumped(column))
 
     def shells(self) -> list[Shell]:
         """One for the column, or one for each section where they differ in diameter."""
         assert self.sections is not None
         given, network, last = self.process.column, self.network, self.sections.count - 1
-        streams = {*network.places(Role.FEED).values(), *network.places(Role.PRODUCT).values()}
+        piped = (Role.FEED, Role.PRODUCT, Role.PUMPED, Role.RETURNED)
+        streams = {j for role in piped for j in network.places(role).values()}
         shells = []
         for k, section in enumerate(self.sections):
             levels = {j for j in network.levels if network.section_of[j - 1] == k}
@@ -379,8 +384,10 @@ class Plant:
         )
         if process.designing:
             rows = {tag: limit.excess <= 0 for tag, limit in self.column_limits().items()}
-            if process.column.reflux_temperature is not None:
-                subcooling = block.condenser.temperature - block.subcooled.temperature
-                rows[ConstraintTag(RowKind.SUBCOOLING, "subcooling")] = 0.1 * subcooling >= 0
+            for name, (warm, cold) in outfit.subcooled(self.column).items():
+                tag = ConstraintTag(
+                    RowKind.SUBCOOLING, "subcooling", name * (name != "condenser"), name
+                )
+                rows[tag] = 0.1 * (warm - cold) >= 0
             self._limit_tags = list(rows)
             write(model.limits, {str(tag): row for tag, row in rows.items()})

@@ -143,7 +143,7 @@ def _chapters(data: Answer, units: str) -> dict[str, str]:
         "Internals, cheapest first": part("ranking"),
         "Cuts": part("cuts"),
         "Policy": part("policy"),
-        "Streams": part("streams"),
+        "Streams": part("streams") + part("pumparounds"),
         "Cost": part("cost") + picture("cost", "Annual cost by item") + part("capital", _BASES),
         "Internals": part("sections") + windows,
         "Limits": part("limits", _PRICES * priced) + picture("margins", "Margin to each limit"),

@@ -10,7 +10,9 @@ from colopt.reporting.tables.pairs import behaviour, misses
 from colopt.reporting.tables.results import (
     capital_costs,
     cost_basis,
+    fed_to,
     feed_names,
+    item_name,
     operating_costs,
     tables,
 )
@@ -67,7 +69,7 @@ def _efficiency_rows(data: ColumnResult) -> list[tuple[str, str]]:
 
 
 def _internals_rows(data: ColumnResult) -> list[tuple[str, str]]:
-    numbers = ", ".join(str(tray) for tray in data.feed_trays if tray)
+    numbers = ", ".join(str(tray) for tray in data.feed_trays if isinstance(tray, int))
     feeds = f", feed on {numbers}" * bool(numbers) if data.feed_trays else ", at total reflux"
     rows = [("Trays", f"{data.trays}{feeds}")] * bool(data.trays)
     if data.packed_height:
@@ -75,10 +77,31 @@ def _internals_rows(data: ColumnResult) -> list[tuple[str, str]]:
         for junction in data.junctions:
             names = [feed_names(data)[k] for k in junction.feeds]
             names += [*junction.draws, *(f"heater {k}" for k in junction.heaters)]
+            names += [f"pumparound {k} drawn" for k in junction.get("pumped_from", ())]
+            names += [f"pumparound {k} returned" for k in junction.get("pumped_to", ())]
             under = data.profile[junction.above_row :]
             place = f"above section {under[0].section}" if under else "at the bottom"
             places += [f"{' and '.join(names)} {place}"] * bool(names)
         rows.append(("Packing", ", ".join([f"{data.packed_height:.3g} m", *places])))
+    return rows
+
+
+def _exchanger_rows(data: ColumnResult) -> list[tuple[str, str]]:
+    duties = {end: data[f"{end}_duty"] for end in ("condenser", "reboiler") if data[end]}
+    notes = {end: [f"with {name}" for name in fed_to(data, end)] for end in duties}
+    for k, loop in enumerate(data.get("pumparounds", ())):
+        trays = [f"from tray {loop.from_tray} to {loop.to_tray}"] * bool(
+            loop.from_tray and loop.to_tray
+        )
+        cooled = f"{loop.temperature - 273.15:.1f} to {loop.return_temperature - 273.15:.1f} degC"
+        duties[name := f"pumparound_{k}"] = loop.duty
+        notes[name] = [*trays, f"{figure(3.6 * loop.flow)} kmol/h cooled from {cooled}"]
+    rows = []
+    for name, duty in duties.items():
+        parts = [f"{figure(duty / 1e3)} kW", *notes[name]]
+        if own := data.cost and data.cost.exchangers.get(name):
+            parts += [f"{figure(own.area, 3)} m2 {own.get('type', '')}".rstrip(), own.utility]
+        rows.append((item_name(name).capitalize(), ", ".join(parts)))
     return rows
 
 
@@ -95,13 +118,7 @@ def column_rows(data: ColumnResult) -> list[tuple[str, str]]:
     rows += [(label, figure(ratio)) for label, ratio in ratios.items() if ratio]
     if least := data.get("minimum_reflux_ratio"):
         rows.append(("Minimum reflux", figure(least)))
-    exchangers = data.cost.exchangers if data.cost else {}
-    for name in ("condenser", "reboiler"):
-        if data[name]:
-            parts = [f"{figure(data[f'{name}_duty'] / 1e3)} kW"]
-            if own := exchangers.get(name):
-                parts += [f"{figure(own.area, 3)} m2 {own.get('type', '')}".rstrip(), own.utility]
-            rows.append((name.capitalize(), ", ".join(parts)))
+    rows += _exchanger_rows(data)
     rows += [*_efficiency_rows(data), ("Thermodynamics", data.thermo.description)]
     if pair := data.thermo.get("key_pair"):
         rows.append(("Key pair", f"{'/'.join(pair.components)}: {pair.source}"))

@@ -86,7 +86,7 @@ def _condenser_advice(process: Process, data: ColumnResult) -> list[str]:
         f"Dissolved {gases} forces the total condenser down to "
         f"{condenser.temperature - ZERO_CELSIUS:.0f} degC, where the rest would condense at "
         f"{without - ZERO_CELSIUS:.0f} degC with {coolant.name}. A vent or a partial condenser "
-        f'(column.condenser = "partial") avoids {-data.condenser_duty / 1e6:.3g} MW of '
+        f'(column.condenser = "mixed" or "partial") avoids {-data.condenser_duty / 1e6:.3g} MW of '
         "refrigeration."
     ]
 

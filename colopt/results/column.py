@@ -5,8 +5,8 @@ from typing import Any
 
 from pyomo.core import value
 
-from colopt.case.errors import InfeasibleError
 from colopt.models.copying import built_shape, built_sizes
+from colopt.models.equipment.outfit import subcooled
 from colopt.models.network.network import Role
 from colopt.models.plant import Plant
 from colopt.results import trays
@@ -28,7 +28,7 @@ from colopt.results.records.column import ColumnResult, SideHeat
 from colopt.results.records.outcome import LimitRow, Thermo
 from colopt.results.records.record import plain
 from colopt.results.sections import SolvedSection, read_section
-from colopt.solvers.diagnosis.misses import too_warm_reflux
+from colopt.solvers.diagnosis.misses import too_warm
 from colopt.solvers.optimise import Trial
 
 _SET_BY_STUDIES: Any = dict.fromkeys(
@@ -90,6 +90,7 @@ def _read(plant: Plant, reader: Reader, sections: list[SolvedSection]) -> Column
             SideHeat(tray=network.tray_number(j), duty=plant.column.duty(name))
             for name, j in network.places(Role.HEAT).items()
         ],
+        pumparounds=list(map(reader.pumparound, plant.column.pumparounds)),
         condenser=reader.end("condenser"),
         reboiler=reader.end("reboiler"),
         sections=[section.record for section in sections if section.record],
@@ -103,9 +104,10 @@ def _read(plant: Plant, reader: Reader, sections: list[SolvedSection]) -> Column
 
 def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> ColumnResult:
     """The audited result of a solved model. `trial` is None where nothing was optimised."""
-    process, reader, cold = plant.process, Reader(plant), plant.process.column.reflux_temperature
-    if cold is not None and cold > plant.model.column.condenser.temperature.value + 1e-5:
-        raise InfeasibleError(too_warm_reflux(plant))
+    process, reader = plant.process, Reader(plant)
+    for name, (warm, cold) in subcooled(plant.column).items():
+        if cold.value > warm.value + 1e-5:
+            raise too_warm(plant, name)
     sections = [read_section(plant, reader, k, brief=brief) for k in plant.network.sections]
     rated = [section.rated for section in sections if section.rated]
     efficiencies = [section.efficiency for section in sections if section.efficiency]

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from pyomo.core import value
 
-from colopt.models.blocks.containers import entries
+from colopt.models.blocks.containers import entries, values_of
 from colopt.models.network.network import INTERNALS, Role, StageKind
 from colopt.models.plant import Plant
 from colopt.models.transfer.stage import vapor_temperature
-from colopt.results.records.column import FeedFlow, Flow, JunctionRow, Product, Stage
+from colopt.results.records.column import Circulation, FeedFlow, Flow, JunctionRow, Product, Stage
 
 
 class Reader:
@@ -54,6 +54,19 @@ class Reader:
             found[name].tray = self.network.tray_number(j)
         return found
 
+    def pumparound(self, name: str) -> Circulation:
+        loop, network = self.column.pumparounds[name], self.network
+        source, target = (network.places(role)[name] for role in (Role.PUMPED, Role.RETURNED))
+        tray = self.column.stage(source)
+        t, p, x = tray.temperature.value, tray.pressure.value, values_of([tray], "log_x")[:, 0]
+        return Circulation(
+            from_tray=network.tray_number(source),
+            to_tray=network.tray_number(target),
+            **self._stream(self._flow(loop.log_flow), t, p, np.exp(x)),
+            duty=loop.cooler_duty.value,
+            return_temperature=loop.return_temperature.value,
+        )
+
     def stage(self, j: int) -> Stage:
         stage, scale = self.column.stage(j), self.process.flow_scale
         x, y = (np.exp([v.value for v in entries(z).values()]) for z in (stage.log_x, stage.log_y))
@@ -79,14 +92,20 @@ class Reader:
         return stage
 
     def junctions(self) -> list[JunctionRow]:
-        network, heaters = self.network, list(self.process.tables.named_heaters)
+        network = self.network
+
+        def indices(role: Role, j: int) -> list[int]:
+            return [k for k, place in enumerate(network.places(role).values()) if place == j]
+
         return [
             JunctionRow(
                 above_row=j - 1 - n,
                 ideal_stage=network.kind(j) is StageKind.IDEAL,
                 feeds=network.keys(j, Role.FEED),
-                draws=[link.key for link in network.draws(j)],
-                heaters=list(map(heaters.index, network.keys(j, Role.HEAT))),
+                draws=[link.key for link in network.draws(j) if link.role is Role.PRODUCT],
+                heaters=indices(Role.HEAT, j),
+                pumped_from=indices(Role.PUMPED, j),
+                pumped_to=indices(Role.RETURNED, j),
                 **self.stage(j),
             )
             for n, j in enumerate(j for j in network.levels if network.kind(j) not in INTERNALS)

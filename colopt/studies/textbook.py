@@ -6,6 +6,7 @@ import numpy as np
 
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError, SolverError
+from colopt.case.tables.column import ENDS
 from colopt.models.network.process import Process, typical_pressure
 from colopt.properties.components import resolve_all
 from colopt.properties.equilibrium.flash import normalise
@@ -71,6 +72,11 @@ def _sweep(
     absorber = not process.distils
     column = process.column
     plain = column.reboiler != "total" and not (column.reflux_temperature or process.internals)
+    if process.tables.pumparounds or any(place in ENDS for place in process.plan.places):
+        raise InputError(
+            f"column: the {method} method takes no pumparound, vent, or stream into or out of the "
+            "condenser or reboiler. Use colopt.simulate."
+        )
     if (
         not plain
         or process.efficiency.method

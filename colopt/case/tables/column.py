@@ -39,6 +39,9 @@ from colopt.case.units import quantity_of
 #: Stands for the lowest tray, whatever its number turns out to be.
 BOTTOM = Setting(-1, -1)
 TOP = Setting(1, 1)
+CONDENSER, REBOILER = Setting(-2, -2), Setting(-3, -3)
+#: The places that are no tray, by name.
+ENDS = {CONDENSER: "condenser", REBOILER: "reboiler"}
 EFFICIENCY_METHODS = (
     "oconnell-overall",
     "duss-taylor",
@@ -51,18 +54,19 @@ EFFICIENCY_METHODS = (
 )
 
 
-def _read_place(raw: Any, info: ValidationInfo) -> Setting:
-    if isinstance(raw, str) and not raw.strip().isdigit():
-        return TOP if choice("top", "bottom")(raw, info) == "top" else BOTTOM
-    return setting(whole(1, MOST_TRAYS))(raw, info)
+def _place(**words: Setting) -> PlainValidator:
+    """A tray's number, a range of them, or one of these words."""
+    numbered, words = setting(whole(1, MOST_TRAYS)), {"top": TOP, "bottom": BOTTOM} | words
+
+    def read(raw: Any, info: ValidationInfo) -> Setting:
+        is_word = isinstance(raw, str) and not raw.strip().isdigit()
+        return words[choice(*words)(raw, info)] if is_word else numbered(raw, info)
+
+    return PlainValidator(described(read, or_words(numbered, *words)))
 
 
-Place = Annotated[
-    Setting,
-    PlainValidator(
-        described(_read_place, or_words(setting(whole(1, MOST_TRAYS)), "top", "bottom"))
-    ),
-]
+Place = Annotated[Setting, _place()]
+Duty = Annotated[float, PlainValidator(plain(read_duty))]
 PartFlow = Annotated[Measure, PlainValidator(measure(*FLOWS, high=1e9, closed=True))]
 
 
@@ -77,7 +81,7 @@ class Feed(Table):
     temperature: Temperature | None = None
     vapor_fraction: Fraction | None = None
     pressure: Pressure | None = None
-    tray: Place = OPEN
+    tray: Annotated[Setting, _place(condenser=CONDENSER, reboiler=REBOILER)] = OPEN
     price: (
         Annotated[Measure, PlainValidator(measure("molar price", "mass price", closed=True))] | None
     ) = None
@@ -132,16 +136,26 @@ class Feed(Table):
 
 class Draw(Table):
     name: str = "side"
-    tray: Place = OPEN
+    tray: Annotated[Setting, _place(reboiler=REBOILER)] = OPEN
     phase: Annotated[str, PlainValidator(choice("liquid", "vapor"))] = "liquid"
     flow: Flow = OPEN
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.tray == REBOILER and self.phase != "vapor":
+            raise ValueError('the liquid of the reboiler is the bottoms. Add phase = "vapor"')
+        return self
+
+
+#: What a mixed condenser adds to the draws.
+VENT = Draw.model_construct(name="vent", tray=CONDENSER, phase="vapor")
 
 
 class Heater(Table):
     """Heat added to a tray, or with a negative duty taken from it."""
 
     tray: Place
-    duty: Annotated[float, PlainValidator(plain(read_duty))]
+    duty: Duty
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -149,6 +163,31 @@ class Heater(Table):
             raise ValueError('tray must be one tray: a number, "top" or "bottom"')
         if self.duty == 0:
             raise ValueError("duty is zero. Give one, or remove the heater")
+        return self
+
+
+class Pumparound(Table):
+    """Liquid that is drawn from one tray, cooled, and returned to another."""
+
+    from_tray: Place
+    to_tray: Place
+    flow: Flow
+    duty: Duty | None = None
+    return_temperature: Temperature | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if None in (self.from_tray.value, self.to_tray.value):
+            raise ValueError('from_tray and to_tray must each be a number, "top" or "bottom"')
+        if self.flow.value is None:
+            raise ValueError("flow must be one value, not a range. Give one")
+        if (self.duty is None) == (self.return_temperature is None):
+            raise ValueError("give exactly one of duty and return_temperature")
+        if self.duty is not None and self.duty >= 0:
+            raise ValueError(
+                "it cools, and duty is positive into the column, so make this one negative. To add "
+                "heat, use [[heaters]]"
+            )
         return self
 
 
@@ -199,7 +238,7 @@ _EFFICIENCY_SCHEMA = {
 
 class Column(Table):
     pressure: Annotated[Setting, PlainValidator(setting(read_pressure))]
-    condenser: Annotated[str, PlainValidator(choice("total", "partial", "none"))] = "total"
+    condenser: Annotated[str, PlainValidator(choice("total", "partial", "mixed", "none"))] = "total"
     reboiler: Annotated[str, PlainValidator(choice("partial", "total", "none"))] = "partial"
     trays: Annotated[Setting, PlainValidator(setting(whole(0, MOST_TRAYS)))] = OPEN
     efficiency: (
@@ -250,6 +289,10 @@ class Column(Table):
             raise ValueError("condenser_pressure needs a condenser. Remove it")
         if condenser and condenser > top:
             raise ValueError("condenser_pressure is above pressure, that of the top tray. Lower it")
+
+    @property
+    def has_liquid_distillate(self) -> bool:
+        return self.condenser in ("total", "mixed")
 
     @property
     def gives_drop(self) -> bool:

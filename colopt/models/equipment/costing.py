@@ -1,7 +1,7 @@
 """The annual cost of a column. The functions serve the NLP and the report alike."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from colopt.case.tables.cost import Cost, Utility
@@ -72,9 +72,9 @@ class Equipment:
 
     tower: Tower
     exchangers: Sequence[tuple[Exchanger, Utility]]
-    #: The reflux with the liquid distillate, and the bottoms, where the column has them.
+    #: The reflux with the liquid distillate, and by name the other liquids that need a pump.
     condensate: Outflow | None
-    bottoms: Outflow | None
+    pumped: Mapping[str, Outflow]
 
     def drum(self, basis: Cost) -> Vessel | None:
         """It lies flat, and is half full."""
@@ -86,7 +86,8 @@ class Equipment:
 
     def pumps(self, basis: Cost) -> dict[str, Pump]:
         """The drum stands at the tower's foot, so the reflux is lifted all its height."""
-        lifted = {"reflux": (self.condensate, self.tower.height), "bottoms": (self.bottoms, 0.0)}
+        lifted = {"reflux": (self.condensate, self.tower.height)}
+        lifted |= {name: (liquid, 0.0) for name, liquid in self.pumped.items()}
         return {
             name: Pump(liquid.volume, _LINE_LOSS + GRAVITY * liquid.density * lift, liquid.density)
             for name, (liquid, lift) in lifted.items()

@@ -47,7 +47,22 @@ def exchangers(column: ColumnModel) -> list[Exchanger]:
         else:
             heats, t = name == "reboiler" or duty > 0, stage.temperature
             found[name] = Exchanger(name, heats, duty, t, t, stage.pressure, deep)
+    for name, j in column.network.places(Role.PUMPED).items():
+        tray, loop = column.stage(j), column.pumparounds[name]
+        ends = tray.temperature, loop.return_temperature
+        found[name] = Exchanger(name, False, loop.cooler_duty, *ends, tray.pressure)
     return list(found.values())
+
+
+def subcooled(column: ColumnModel) -> dict[str, tuple[Value, Value]]:
+    """By exchanger, the temperatures before and after, of liquids cooled to a given one."""
+    found, given = {}, column.process.tables.named_pumparounds
+    if column.process.column.reflux_temperature is not None:
+        found["condenser"] = column.stage(0).temperature, column.block.subcooled.temperature
+    for name, j in column.network.places(Role.PUMPED).items():
+        if given[name].return_temperature is not None:
+            found[name] = column.stage(j).temperature, column.pumparounds[name].return_temperature
+    return found
 
 
 def _outflow(column: ColumnModel, liquid: Stream, moles: Value) -> Outflow:
@@ -70,6 +85,14 @@ def bottoms(column: ColumnModel) -> Outflow | None:
         return None
     liquid = column.product("bottoms")
     return _outflow(column, liquid, exp(liquid.log_flow))
+
+
+def pumped(column: ColumnModel) -> dict[str, Outflow]:
+    """The liquids besides the condensate that need a pump."""
+    links = [link for link in column.network.links if link.role is Role.PUMPED]
+    liquids = {link.key: column.stream(link) for link in links}
+    found = {name: _outflow(column, own, exp(own.log_flow)) for name, own in liquids.items()}
+    return ({"bottoms": liquid} if (liquid := bottoms(column)) else {}) | found
 
 
 def sump_height(column: ColumnModel, diameter: Value) -> Value:

@@ -25,6 +25,7 @@ from colopt.models.network.layout import Layout
 from colopt.models.network.network import Link, Network, Role, StageKind
 from colopt.models.network.process import Process
 from colopt.models.network.products import build_product, connect
+from colopt.models.network.pumparound import build_pumparound, draw_from
 from colopt.models.network.transfers import transfer_for
 from colopt.models.transfer import stage as stages
 from colopt.models.transfer.equilibrium import Site, Transfer
@@ -67,6 +68,12 @@ class ColumnModel:
         self._build_feeds()
         self._build_ends()
         self._build_products()
+        self.pumparounds: dict[str, Any] = {}
+        if given := process.tables.named_pumparounds:
+            block.pumparound = Block(range(len(given)))
+            self.pumparounds = dict(zip(given, block.pumparound.values(), strict=True))
+        for name, loop in self.pumparounds.items():
+            self.scales += build_pumparound(loop, given[name], process)
 
     def _build_feeds(self) -> None:
         process, block = self.process, self.block
@@ -242,6 +249,8 @@ class ColumnModel:
         if link.source is None or link.phase is None:
             return self.feed_stream(link.key)
         stream = self.passed(link.source, link.phase)
+        if link.role is Role.PUMPED:
+            return replace(stream, log_flow=self.pumparounds[link.key].log_flow)
         if self.network.is_drawn(link):
             return replace(stream, log_flow=self.products[link.key].log_drawn)
         if link.key != "bottoms" or self.process.column.reboiler != "total":
@@ -256,6 +265,8 @@ class ColumnModel:
 
     def duty(self, name: str) -> Value:
         """An exchanger's, in W into the column."""
+        if name in self.pumparounds:
+            return self.pumparounds[name].cooler_duty
         heater = self.process.tables.named_heaters.get(name)
         return heater.duty if heater else self.block.component(f"{name}_duty")
 
@@ -363,7 +374,7 @@ class ColumnModel:
         # This is alike on levels whose links are alike. An end has its number in it.
         wiring = (
             self.transfer(j),
-            tuple((link.role, link.key) for link in network.side_links(j)),
+            tuple(x if x.role is Role.PUMPED else (x.role, x.key) for x in network.side_links(j)),
             j if j <= 1 or j > lowest else None,
             j == lowest,
             id(self.stretch(j)),
@@ -373,6 +384,9 @@ class ColumnModel:
         if self._wiring.get(id(stage)) == wiring:
             return
         self._wiring[id(stage)] = wiring
+        for name in (link.key for link in network.outlets(j) if link.role is Role.PUMPED):
+            given = self.process.tables.named_pumparounds[name]
+            draw_from(self.pumparounds[name], given, self.process, stage)
         if j not in network.levels:
             write(stage.links.equations, self._links(j))
             return

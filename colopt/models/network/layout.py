@@ -8,15 +8,19 @@ import numpy as np
 
 @dataclass(frozen=True, order=True)
 class Layout:
-    """`places` has the tray of each feed, then of each draw, then of each heater."""
+    """`places` has each attachment's tray, with 0 the condenser and `trays` + 1 the reboiler."""
 
     trays: int
     places: tuple[int, ...]
 
+    @property
+    def _on_trays(self) -> list[int]:
+        return [place for place in self.places if 1 <= place <= self.trays]
+
     @cached_property
     def anchors(self) -> list[int]:
         """The trays that have something attached, from the top."""
-        return sorted(set(self.places))
+        return sorted(set(self._on_trays))
 
     @cached_property
     def gaps(self) -> list[int]:
@@ -28,12 +32,12 @@ class Layout:
 
     def with_gaps(self, gaps: list[int]) -> "Layout":
         ends = np.cumsum(np.array(gaps) + 1).tolist()
-        moved = dict(zip(self.anchors, ends, strict=False))
+        moved = dict(zip([0, *self.anchors, self.trays + 1], [0, *ends], strict=True))
         return Layout(ends[-1] - 1, tuple(moved[place] for place in self.places))
 
     def matching_trays(self, other: "Layout") -> np.ndarray:
         """For each tray here, where it would lie among those of `other`, counted from 1."""
-        here, there = (sorted([1, *layout.places, layout.trays]) for layout in (self, other))
+        here, there = (sorted([1, *layout._on_trays, layout.trays]) for layout in (self, other))
         # Where two marks share a tray here, an attachment's own place wins over an end's.
         marks = {here[0]: there[0], here[-1]: there[-1]} | dict(
             zip(here[1:-1], there[1:-1], strict=True)

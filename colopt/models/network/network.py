@@ -21,6 +21,9 @@ class Role(Enum):
     FEED = auto()
     PRODUCT = auto()
     HEAT = auto()
+    #: A pumparound where it is drawn, and where it comes back with the duty of its cooler.
+    PUMPED = auto()
+    RETURNED = auto()
 
 
 class StageKind(Enum):
@@ -40,7 +43,7 @@ INTERNALS = (StageKind.TRAY, StageKind.SLICE)
 
 
 class Attachment(NamedTuple):
-    """A feed, draw or heater of the case. `field` is the key that places it."""
+    """A feed, draw or heater, or an end of a pumparound. `field` is the key that places it."""
 
     role: Role
     #: A feed's index, or the name of a product or an exchanger.
@@ -103,7 +106,10 @@ class Network:
         levels = zip(self.levels, self.section_of, self.kinds, strict=True)
         return [j for j, section, kind in levels if section == k and kind in INTERNALS]
 
-    def tray_number(self, j: int) -> int | None:
+    def tray_number(self, j: int) -> int | str | None:
+        """As a case and a result give a place: None between beds, and an end by its name."""
+        if j not in self.levels:
+            return "reboiler" if j else "condenser"
         return self.trays.index(j) + 1 if self.kind(j) is StageKind.TRAY else None
 
     def labels(self, k: int) -> list[str]:
@@ -121,14 +127,16 @@ class Network:
     @cached_property
     def links(self) -> list[Link]:
         top, bottom = self.stages[0], self.stages[-1]
-        links = [
-            Link(own.role, own.key, j if own.phase else None, None if own.phase else j, own.phase)
-            for own, j in zip(self.attachments, self.layout.places, strict=True)
-        ]
+        links, returns = [], self.places(Role.RETURNED)
+        for own, j in zip(self.attachments, self.layout.places, strict=True):
+            role = Role.HEAT if own.role is Role.RETURNED else own.role
+            onward = returns[own.key] if role is Role.PUMPED else None
+            source, target = (j, onward) if own.phase else (None, j)
+            links.append(Link(role, own.key, source, target, own.phase))
         links += [Link(Role.HEAT, name, None, j) for name, j in self.ends.items()]
         links += [Link(Role.PASSED, None, j + 1, j, "vapor") for j in range(top, bottom)]
         links += [Link(Role.PASSED, None, j, j + 1, "liquid") for j in range(top, bottom)]
-        overhead = "liquid" if self.column.condenser == "total" else "vapor"
+        overhead = "liquid" if self.column.has_liquid_distillate else "vapor"
         links.append(Link(Role.PRODUCT, "distillate", top, None, overhead))
         links.append(Link(Role.PRODUCT, "bottoms", bottom, None, "liquid"))
         return links

@@ -9,7 +9,7 @@ import numpy as np
 
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN, Setting
-from colopt.case.tables.column import BOTTOM, TOP, Column
+from colopt.case.tables.column import BOTTOM, CONDENSER, ENDS, REBOILER, TOP, Column
 from colopt.models.network.layout import Layout
 from colopt.models.network.network import Attachment, Network, Role, StageKind
 
@@ -17,6 +17,10 @@ from colopt.models.network.network import Attachment, Network, Role, StageKind
 USUAL_MOST_TRAYS = 300
 #: Some levels, with the fewest and the most trays that they may stand for.
 TrayGroup = tuple[Collection[int], tuple[float, float]]
+
+
+def _named_places(trays: int) -> dict[Setting, int]:
+    return {CONDENSER: 0, BOTTOM: trays, REBOILER: trays + 1}
 
 
 @dataclass(eq=False)
@@ -77,13 +81,13 @@ class Plan(ABC):
             if length != count:
                 raise InputError(
                     f"{field}: it lists {length} sections, but this column has {count}. A new "
-                    "section starts at each feed, draw or heater inside the column. Give one entry "
-                    "for each."
+                    "section starts at each feed, draw, heater or end of a pumparound inside the "
+                    "column. Give one entry for each."
                 )
 
     def place_range(self, index: int, trays: int) -> tuple[int, int]:
-        if self.places[index] == BOTTOM:
-            return trays, trays
+        if (named := _named_places(trays).get(self.places[index])) is not None:
+            return named, named
         low, high = self.places[index].within(1, trays)
         return int(low), int(min(high, trays))
 
@@ -130,7 +134,7 @@ class TrayPlan(Plan):
             layout.trays: (max(self.tray_range[0], fewest), most)
         }
         for place, setting in zip(layout.places, self.places, strict=True):
-            if setting != BOTTOM and not setting.is_open:
+            if setting not in _named_places(0) and not setting.is_open:
                 ranges[place] = setting.within(*ranges.get(place, (1, most)))
         return [(range(1, place + 1), ends) for place, ends in ranges.items()]
 
@@ -142,15 +146,16 @@ class TrayPlan(Plan):
 
     def as_built(self, layout: Layout) -> dict[str, Any]:
         places = zip(self.attachments, layout.places, strict=True)
-        return {own.field: place for own, place in places} | {"column.trays": layout.trays}
+        changes = {own.field: place for own, place in places if 1 <= place <= layout.trays}
+        return changes | {"column.trays": layout.trays}
 
     def freed(self) -> Plan:
-        """Heaters stay, and so does a feed that stands in for a condenser or a reboiler."""
-        kept = {TOP: TOP} if self.column.condenser == "none" else {}
+        """Only feeds and draws move, and not those that join an end or stand in for one."""
+        kept = {end: end for end in ENDS} | ({TOP: TOP} if self.column.condenser == "none" else {})
         if self.column.reboiler == "none":
             kept |= dict.fromkeys((BOTTOM, Setting(*self.tray_range)), BOTTOM)
         places = [
-            kept.get(place, place if own.role is Role.HEAT else OPEN)
+            kept.get(place, OPEN if own.role in (Role.FEED, Role.PRODUCT) else place)
             for own, place in zip(self.attachments, self.places, strict=True)
         ]
         return replace(self, places=places, tray_range=(1, USUAL_MOST_TRAYS))

@@ -158,6 +158,12 @@ class Process:
         own = {self.tables.component(name, ""): e for name, e in self.efficiency.components}
         return {name: e for name, e in own.items() if name in self.mixture.names}
 
+    @property
+    def given_duties(self) -> dict[str, float]:
+        """Of the heaters and pumparounds, in W. One that is left to follow counts as none."""
+        exchangers = self.tables.named_heaters | self.tables.named_pumparounds
+        return {name: given.duty or 0.0 for name, given in exchangers.items()}
+
     @cached_property
     def sizes_trays(self) -> bool:
         """Whether the limits are enforced, rather than only reported."""
@@ -252,6 +258,10 @@ class Process:
             found[Attachment(Role.PRODUCT, draw.name, f"draws[{k}].tray", draw.phase)] = draw.tray
         for k, (name, heater) in enumerate(self.tables.named_heaters.items()):
             found[Attachment(Role.HEAT, name, f"heaters[{k}].tray")] = heater.tray
+        for k, (name, loop) in enumerate(self.tables.named_pumparounds.items()):
+            field = f"pumparounds[{k}]"
+            found[Attachment(Role.PUMPED, name, f"{field}.from_tray", "liquid")] = loop.from_tray
+            found[Attachment(Role.RETURNED, name, f"{field}.to_tray")] = loop.to_tray
         return found
 
     @cached_property

@@ -13,7 +13,7 @@ import numpy as np
 
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN, Setting
-from colopt.case.tables.column import BOTTOM, TOP
+from colopt.case.tables.column import BOTTOM, ENDS, TOP
 from colopt.case.tables.internals import Internals
 from colopt.models.network.layout import Layout
 from colopt.models.network.network import Role, StageKind
@@ -30,7 +30,7 @@ class SectionPlan(Plan):
     def __post_init__(self) -> None:
         last = self.column.trays.value if self.column.reboiler == "none" else None
         asked = [BOTTOM if last and place.value == last else place for place in self.places]
-        self.places = [place if place in (TOP, BOTTOM) else OPEN for place in asked]
+        self.places = [place if place in (TOP, BOTTOM, *ENDS) else OPEN for place in asked]
         #: The tray numbers, if any, of the attachments inside the column.
         self.ranks = {k: asked[k].value for k, place in enumerate(self.places) if place.is_open}
         if len({rank is None for rank in self.ranks.values()}) > 1:
@@ -103,10 +103,10 @@ class SectionPlan(Plan):
         return layout.with_gaps(gaps) if min(gaps) >= 0 else None
 
     def allows(self, layout: Layout) -> bool:
-        ends, placed = {TOP: 1, BOTTOM: layout.trays}, zip(self.places, layout.places, strict=True)
+        ranges = [self.place_range(k, layout.trays) for k in range(len(self.places))]
         inside = [layout.places[k] for k in sorted(self.ranks, key=lambda k: self.ranks[k] or 0)]
         if (
-            any(ends.get(asked, place) != place for asked, place in placed)
+            not all(low <= j <= high for j, (low, high) in zip(layout.places, ranges, strict=True))
             or not all(1 < place < layout.trays for place in inside)
             or len(set(inside)) != self.section_count - 1
             or (None not in self.ranks.values() and inside != sorted(inside))
@@ -114,9 +114,9 @@ class SectionPlan(Plan):
         ):
             return False
         counts = self.counts(layout)
-        ranges = [(self.size(k).within(1, math.inf), counts[k]) for k in self.trayed]
-        ranges.append((self.tray_range, sum(counts[k] for k in self.trayed)))
-        return all(low <= count <= high for (low, high), count in ranges)
+        sizes = [(self.size(k).within(1, math.inf), counts[k]) for k in self.trayed]
+        sizes.append((self.tray_range, sum(counts[k] for k in self.trayed)))
+        return all(low <= count <= high for (low, high), count in sizes)
 
     def tray_groups(self, layout: Layout, fewest: int) -> list[TrayGroup]:
         network, several = self.network(layout), self.trayed if len(self.trayed) > 1 else []
@@ -133,6 +133,7 @@ class SectionPlan(Plan):
         changes: dict[str, Any] = {
             own.field: names.get(asked) or layout.anchors.index(place) + 2
             for own, asked, place in zip(self.attachments, self.places, layout.places, strict=True)
+            if asked not in ENDS
         }
         counts: list[Any] = [
             {} if k in self.packed else n for k, n in enumerate(self.counts(layout))

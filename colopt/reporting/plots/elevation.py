@@ -8,7 +8,7 @@ from matplotlib.patches import Rectangle
 from colopt.case.case import Case, tables_of
 from colopt.reporting.display import Units
 from colopt.reporting.plots.figures import BLUE, GREY, RED, literal
-from colopt.reporting.tables.results import feed_names
+from colopt.reporting.tables.results import fed_to, feed_names
 from colopt.results.records.column import ColumnResult
 
 
@@ -81,14 +81,24 @@ def _stack(axes: Any, data: ColumnResult, units: Units) -> tuple[list[float], li
     return levels, radii
 
 
+def _end_label(data: ColumnResult, end: str) -> str:
+    drawn = [name for name, product in data.products.items() if product.get("tray") == end]
+    names = ", ".join(literal(name, 12) for name in (*fed_to(data, end), *drawn))
+    return f"to {end}" + f"\n({names})" * bool(names)
+
+
 def draw_elevation(axes: Any, data: ColumnResult, units: Units) -> None:
     levels, radii = _stack(axes, data, units)
-    rows = {row.tray: k for k, row in enumerate(data.profile) if row.tray}
+    rows: dict[Any, int] = {row.tray: k for k, row in enumerate(data.profile) if row.tray}
     places = {
         name: rows.get(tray) for name, tray in zip(feed_names(data), data.feed_trays, strict=False)
     }
     drawn = {name: rows.get(p.tray) for name, p in data.products.items() if "tray" in p}
+    for k, loop in enumerate(data.get("pumparounds", ())):
+        places[f"PA {k}"], drawn[f"PA {k}"] = rows.get(loop.to_tray), rows.get(loop.from_tray)
     for junction in data.junctions:
+        places |= {f"PA {k}": junction.above_row for k in junction.get("pumped_to", ())}
+        drawn |= {f"PA {k}": junction.above_row for k in junction.get("pumped_from", ())}
         places |= {feed_names(data)[k]: junction.above_row for k in junction.feeds}
         drawn |= dict.fromkeys(junction.draws, junction.above_row)
     foot = 0.85 * _sump_height(data)
@@ -99,9 +109,9 @@ def draw_elevation(axes: Any, data: ColumnResult, units: Units) -> None:
             level = units(levels[k] if k < len(levels) else foot, "length")
             text = f"{names}, tray {row.tray}" if row.tray and k < len(levels) else names
             _arrow(axes, level, -radii[row.section], text, inward=inward)
-    top = "to condenser" if data.condenser else "distillate"
+    top = _end_label(data, "condenser") if data.condenser else "distillate"
     _arrow(axes, units(0.99 * data.height, "length"), radii[0], top, inward=False)
-    bottom = "to reboiler" if data.reboiler else "bottoms"
+    bottom = _end_label(data, "reboiler") if data.reboiler else "bottoms"
     _arrow(axes, units(0.01 * data.height, "length"), radii[-1], bottom, inward=False)
     axes.set(xlim=(-4.2, 4.2), xticks=[], ylabel=units.heading("Height", "length"))
     axes.set_xlabel("The width is not to scale", fontsize=8, color=GREY)

@@ -33,6 +33,14 @@ _STREAM: list[Entry] = [
     ("Temperature", "temperature", "temperature"),
     ("Pressure", "pressure", "pressure"),
 ]
+_PUMPAROUND: list[Entry] = [
+    ("From tray", "from_tray", ""),
+    ("To tray", "to_tray", ""),
+    *_STREAM[:2],
+    ("Drawn at", "temperature", "temperature"),
+    ("Returned at", "return_temperature", "temperature"),
+    ("Duty", "duty", "duty"),
+]
 _SECTION: list[Entry] = [
     ("Type", "type", ""),
     ("Packing", "packing", ""),
@@ -86,6 +94,12 @@ def feed_names(data: ColumnResult) -> list[str]:
     return [feed.name or (f"feed {k}" if several else "feed") for k, feed in enumerate(data.feeds)]
 
 
+def fed_to(data: ColumnResult, end: str) -> list[str]:
+    """The names of the feeds into the condenser or the reboiler."""
+    fed = zip(feed_names(data), data.feed_trays, strict=False)
+    return [name for name, tray in fed if tray == end]
+
+
 def _leaves(entry: Any, path: str = "") -> Iterator[list[Any]]:
     nested = isinstance(entry, list) and any(isinstance(item, dict) for item in entry)
     if isinstance(entry, dict) or nested:
@@ -99,7 +113,9 @@ def _equipment_rows(cost: Costs, units: Units) -> list[list[Any]]:
     rows = across(units, [("Thickest wall", "wall_thickness", "small length")], [cost])
     for name, own in cost.exchangers.items():
         kinds = (("type", ""), ("area", "area"), ("utility", ""))
-        rows += across(units, [(f"{name.capitalize()} {k}", k, q) for k, q in kinds], [own])
+        rows += across(
+            units, [(f"{item_name(name).capitalize()} {k}", k, q) for k, q in kinds], [own]
+        )
     drum = [(f"Reflux drum {key}", key, "length") for key in ("diameter", "length")]
     return rows + across(units, drum, [cost.get("reflux_drum") or {}])
 
@@ -164,17 +180,17 @@ def cost_basis(cost: Costs) -> str:
     return f"by {source.AUTHORS}, {index if source.BASE_INDEX else 'as published'}"
 
 
-def _item(name: str) -> str:
-    return "reflux drum" if name == "reflux_drum" else name
+def item_name(name: str) -> str:
+    return name.replace("_", " ")
 
 
 def capital_costs(data: ColumnResult) -> dict[str, float]:
-    return {_item(name): amount for name, amount in data.cost.capital.items()}
+    return {item_name(name): amount for name, amount in data.cost.capital.items()}
 
 
 def operating_costs(data: ColumnResult) -> dict[str, float]:
     """Under the names of the utilities and of the priced feeds."""
-    labels = {name: f"{own.utility} ({name})" for name, own in data.cost.exchangers.items()}
+    labels = {name: f"{x.utility} ({item_name(name)})" for name, x in data.cost.exchangers.items()}
     labels |= {f"feed_{k}": f"{f.name} (feed {k})" for k, f in enumerate(data.feeds) if f.name}
     labels["pumps"] = "electricity (pumps)"
     return {labels.get(name, name): amount for name, amount in data.cost.operating.items()}
@@ -194,7 +210,7 @@ def _cost(data: ColumnResult) -> Table:
 def _capital_by_basis(cost: Costs) -> Table:
     bases = cost.capital_by_basis
     rows = [
-        [_item(item), *(own.get(item) for own in bases.values())]
+        [item_name(item), *(own.get(item) for own in bases.values())]
         for item in dict.fromkeys(item for own in bases.values() for item in own)
     ]
     rows.append(["total", *(sum(own.values()) for own in bases.values())])
@@ -237,6 +253,9 @@ def _column_tables(data: ColumnResult, units: Units) -> dict[str, Table]:
     rows = across(units, _STREAM, streams) + fraction_rows(streams)
     found = {"design": _design(data, units)} | _alternatives(data, units)
     found["streams"] = Table("Streams", ["Quantity", *feed_names(data), *data.products], rows)
+    if loops := data.get("pumparounds"):
+        header = ["Quantity", *(f"Pumparound {k}" for k in range(len(loops)))]
+        found["pumparounds"] = Table("Pumparounds", header, across(units, _PUMPAROUND, loops))
     found |= {"profile": _profile(data, units)} | _rating_tables(data, units)
     if data.cost:
         found["cost"] = _cost(data)

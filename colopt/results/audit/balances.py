@@ -10,6 +10,7 @@ from colopt.correlations.trays.hydraulics import rate_tray
 from colopt.models.network.layout import Layout
 from colopt.models.network.network import Link, Role
 from colopt.models.network.process import Process
+from colopt.properties.amounts import measure_of_mole
 from colopt.properties.mixture import stack
 from colopt.results.beds import bed_from_row
 from colopt.results.records.column import ColumnResult
@@ -30,13 +31,17 @@ def _layout(process: Process, data: ColumnResult) -> Layout:
     """From where the result says that each stream enters or leaves."""
     levels = _levels(data)
 
-    def level(tray: int | None, key: str, entry: object) -> int:
+    def level(tray: int | str | None, key: str, entry: object) -> int:
+        if isinstance(tray, str):
+            return 0 if tray == "condenser" else len(levels) + 1
         found = (row.get("tray") == tray if tray else entry in row.get(key, ()) for row in levels)
         return list(found).index(True) + 1
 
     places = [level(tray, "feeds", k) for k, tray in enumerate(data.feed_trays)] or [len(levels)]
     places += [level(data.products[d.name].tray, "draws", d.name) for d in process.tables.draws]
     places += [level(heater.tray, "heaters", k) for k, heater in enumerate(data.heaters)]
+    for k, loop in enumerate(data.pumparounds):
+        places += [level(loop.from_tray, "pumped_from", k), level(loop.to_tray, "pumped_to", k)]
     return Layout(len(levels), tuple(places))
 
 
@@ -69,6 +74,8 @@ class ReportedColumn:
         self._duties = {"condenser": data.condenser_duty, "reboiler": data.reboiler_duty}
         heaters = zip(process.tables.named_heaters, data.heaters, strict=True)
         self._duties |= {name: heater.duty for name, heater in heaters}
+        self._loops = dict(zip(process.tables.named_pumparounds, data.pumparounds, strict=True))
+        self._duties |= {name: loop.duty for name, loop in self._loops.items()}
 
     def fractions(self, by_name: dict[str, float]) -> np.ndarray:
         return np.array([by_name[name] for name in self.process.mixture.names], dtype=float)
@@ -82,6 +89,10 @@ class ReportedColumn:
         source, target = ((j or 0) - self.first for j in (link.source, link.target))
         if link.role is Role.PASSED:
             return self._passed[link.phase or ""][:, source]
+        if link.role is Role.PUMPED:
+            return (
+                self._passed["liquid"][:, source] * self._loops[link.key].flow / self.liquid[source]
+            )
         if link.role is Role.HEAT:
             return np.r_[0 * self.x[:, 0], self._duties[link.key]]
         if link.role is Role.FEED:
@@ -108,6 +119,21 @@ class ReportedColumn:
             np.add.at(through, stages, 0.5 * size)
         relative = np.abs(net) / (through + NEGLIGIBLE * max(process.flow_scale, self.vapor.max()))
         return float(relative[:, :-1].max()), float(relative[:, -1].max())
+
+    def pumparound_misses(self) -> list[float]:
+        """Of each one's duty against its temperatures, and of what the case gives of it."""
+        misses, mixture = [], self.process.mixture
+        for name, j in self.network.places(Role.PUMPED).items():
+            loop, given = self._loops[name], self.process.tables.named_pumparounds[name]
+            t, p, x = (own[..., j - self.first] for own in (self.t, self.p, self.x))
+            ends = mixture.real.at(t, p), mixture.real.at(loop.return_temperature, p)
+            hot, cold = (end.liquid(x).enthalpy() for end in ends)
+            misses.append((loop.duty / loop.flow - (cold - hot)) / self.process.heat_scale)
+            flow = loop.flow * measure_of_mole(mixture, given.flow, t, p, list(x))
+            found = flow, loop.duty, loop.return_temperature
+            asked = given.flow.value, given.duty, given.return_temperature
+            misses += [own / wanted - 1 for own, wanted in zip(found, asked, strict=True) if wanted]
+        return [abs(float(miss)) for miss in misses]
 
     def _drops(self, k: int) -> Any:
         """Of each of a section's trays or slices."""

@@ -60,7 +60,7 @@ def audit(process: Process, data: ColumnResult) -> dict[str, float]:
             "equilibrium": transfer_miss(column),
             "pressure_profile": column.pressure_miss(),
         }
-        residuals["specifications"] = max(misses, default=0.0)
+        residuals["specifications"] = float(np.max([0.0, *misses, *column.pumparound_misses()]))
     mixture = process.mixture.real
     if fault := mixture.phase_fault(column.t, column.p, column.x, column.y):
         raise SolverError(f"The solver stopped at a point that fails the audit: {fault}.")

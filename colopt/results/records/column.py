@@ -27,7 +27,7 @@ class FeedFlow(Flow):
 
 class Product(Flow):
     phase: str
-    tray: int | None = ABSENT
+    tray: int | str | None = ABSENT
 
 
 class Phases(Record):
@@ -56,11 +56,22 @@ class JunctionRow(Stage):
     feeds: list[int]
     heaters: list[int]
     draws: list[str]
+    pumped_from: list[int] = ABSENT
+    pumped_to: list[int] = ABSENT
 
 
 class SideHeat(Record):
-    tray: int | None
+    tray: int | str | None
     duty: float
+
+
+class Circulation(Flow):
+    """A pumparound, with its liquid as it is drawn."""
+
+    from_tray: int | str | None
+    to_tray: int | str | None
+    duty: float
+    return_temperature: float
 
 
 class ExchangerRow(Record):
@@ -116,7 +127,7 @@ class Rank(Record):
 class Operation(RatingResult):
     thermo: Thermo
     trays: int
-    feed_trays: list[int | None]
+    feed_trays: list[int | str | None]
     pressure: float
     pressure_drop: float
     condenser_duty: float
@@ -135,6 +146,7 @@ class Operation(RatingResult):
     feeds: list[FeedFlow]
     products: dict[str, Product]
     heaters: list[SideHeat]
+    pumparounds: list[Circulation] = ABSENT
     condenser: Stage | MaybeNone
     reboiler: Stage | MaybeNone
     profile: Sequence[StageRow]

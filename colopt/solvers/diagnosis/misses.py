@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from pyomo.core import value
@@ -11,6 +12,7 @@ from colopt.case.errors import ColoptError, InfeasibleError, SolverError
 from colopt.case.tables.specs import SHARES, Spec
 from colopt.models.blocks.containers import values_of
 from colopt.models.blocks.tags import ConstraintTag, RowKind
+from colopt.models.equipment import outfit
 from colopt.models.network.process import Process
 from colopt.models.plant import Plant
 from colopt.properties.equilibrium.flash import normalise
@@ -155,7 +157,7 @@ def _utility(plant: Plant, name: object) -> str:
     side, table, remedy = (
         ("hotter", "heating", "Lower") if exchanger.heats else ("colder", "cooling", "Raise")
     )
-    vent = "" if exchanger.heats else ' vent light gases with condenser = "partial",'
+    vent = ' vent light gases with condenser = "mixed",' * (name == "condenser")
     return (
         f"The {exchanger.name} runs at {exchanger.outlet:.1f} K, {side} than any utility can "
         f"serve: {utility.name} is at {utility.temperature:.1f} K and needs an approach of "
@@ -198,8 +200,8 @@ def diagnose(plant: Plant, trial: Trial, *, pinched: bool = False) -> ColoptErro
         return _separation(plant, specs, pinched)
     if approaches := trial.missed(RowKind.APPROACH):
         return InfeasibleError(_utility(plant, max(approaches, key=approaches.__getitem__).subject))
-    if trial.missed(RowKind.SUBCOOLING):
-        return InfeasibleError(too_warm_reflux(plant))
+    for tag in trial.missed(RowKind.SUBCOOLING):
+        return too_warm(plant, tag.subject)
     causes = [_limit(plant, tag) for tag in trial.missed(RowKind.LIMIT)] + [
         f"the added constraint '{tag}' is missed by {amount:.4g}"
         for tag, amount in trial.missed(RowKind.USER).items()
@@ -211,9 +213,16 @@ def diagnose(plant: Plant, trial: Trial, *, pinched: bool = False) -> ColoptErro
     )
 
 
-def too_warm_reflux(plant: Plant) -> str:
-    return (
-        f"column.reflux_temperature: {plant.process.column.reflux_temperature:.1f} K is above the "
-        f"distillate's bubble point, {plant.model.column.condenser.temperature.value:.1f} K, so it "
-        "would not all condense. Lower it, or raise the pressure."
+def too_warm(plant: Plant, name: Any) -> InfeasibleError:
+    """Of a liquid whose exchanger would have to heat it to its given temperature."""
+    drawn, wanted = map(value, outfit.subcooled(plant.column)[name])
+    if name == "condenser":
+        return InfeasibleError(
+            f"column.reflux_temperature: {wanted:.1f} K is above the distillate's bubble point, "
+            f"{drawn:.1f} K, so it would not all condense. Lower it, or raise the pressure."
+        )
+    k = list(plant.column.pumparounds).index(name)
+    return InfeasibleError(
+        f"pumparounds[{k}].return_temperature: {wanted:.1f} K is above the {drawn:.1f} K at which "
+        "the liquid is drawn, so it would not cool. Lower it, or draw from a hotter tray."
     )

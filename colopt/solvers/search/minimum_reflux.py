@@ -9,7 +9,7 @@ from pyomo.core import Objective, value
 
 from colopt.case.errors import InputError, SolverError
 from colopt.case.fields import OF_MINIMUM, OPEN, Setting
-from colopt.case.tables.column import BOTTOM, Efficiency
+from colopt.case.tables.column import BOTTOM, ENDS, Efficiency
 from colopt.case.tables.specs import SHARES
 from colopt.models.network.process import Process
 from colopt.models.plant import RATIO_RANGE, Plant
@@ -48,7 +48,7 @@ def _check(process: Process) -> None:
         "a condenser and a reboiler": not process.has_both_ends,
         "two purities or recoveries, which fix the separation": len(separated) < 2,
         "one pressure, not a range": process.column.pressure.value is None,
-        "a column with no side heaters": bool(tables.heaters),
+        "a column with no side heaters or pumparounds": bool(tables.heaters or tables.pumparounds),
         "a design, since it leaves the trays to be found": not process.designing,
     }
     for need in (need for need, is_lacking in faults.items() if is_lacking):
@@ -56,7 +56,7 @@ def _check(process: Process) -> None:
 
 
 def _freed(stream: Any) -> Any:
-    return stream if stream.tray == BOTTOM else stream.model_copy(update={"tray": OPEN})
+    return stream if stream.tray in (BOTTOM, *ENDS) else stream.model_copy(update={"tray": OPEN})
 
 
 def _ideal(process: Process, stages: int | None) -> Process:

@@ -82,9 +82,8 @@ class BedStart:
             return np.exp(np.apply_along_axis(lambda row: np.interp(places, known, row), -1, logs))
 
         nearest = np.clip(np.round(lower), 0, None).astype(int)
-        efficiency, drawn = cascade.efficiency[:, nearest], cascade.liquid_draw[nearest]
-        pressure = at(upper, cascade.pressure)
-        sampled = replace(cascade, pressure=pressure, efficiency=efficiency, liquid_draw=drawn)
+        pressure, efficiency = at(upper, cascade.pressure), cascade.efficiency[:, nearest]
+        sampled = replace(cascade, pressure=pressure, efficiency=efficiency)
         x, y = (at(places, z) for places, z in ((lower, profile.x), (upper, profile.y)))
         flows = at(lower, profile.liquid), at(upper, profile.vapor)
         state = Profile(at(lower, profile.temperature), x / x.sum(0), y / y.sum(0), *flows)

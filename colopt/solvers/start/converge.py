@@ -50,7 +50,12 @@ class Converger:
         blocks = [block for stage in column.stages for block in (stage, stage.links)]
         if (subcooled := column.block.component("subcooled")) is not None:
             blocks.append(subcooled)
-        return [rows_of(block) for block in blocks]
+        return [rows_of(block) for block in (*blocks, *column.pumparounds.values())]
+
+    def _target_groups(self) -> list[list[Any]]:
+        """The return temperatures that pumparounds are given."""
+        loops = self.plant.column.pumparounds.values()
+        return [rows for loop in loops if (rows := rows_of(loop.target))]
 
     def _rating_groups(self) -> list[list[Any]]:
         return [
@@ -62,12 +67,12 @@ class Converger:
         sizes = sections.variables() if sections else []
         return [block.top_pressure, *block.stretch.values(), *sizes]
 
-    def _operation(self) -> list[Any]:
-        """The flows that stand in for the specifications at first."""
+    def _operation(self, *, duties: bool = True) -> list[Any]:
+        """The flows, and the pumparounds' duties, that stand in for the specifications at first."""
         process, block = self.plant.process, self.plant.column.block
-        flows = [feed.log_flow for feed in block.feed.values()] + [
-            draw.log_drawn for draw in block.draw.values()
-        ]
+        flows = [loop.cooler_duty for loop in self.plant.column.pumparounds.values() if duties]
+        flows += [feed.log_flow for feed in block.feed.values()]
+        flows += [draw.log_drawn for draw in block.draw.values()]
         if process.has_both_ends:
             flows.append(block.condenser.log_liquid)
         if process.distils:
@@ -131,6 +136,10 @@ class Converger:
                 "The column's equations did not converge from a cold start. Check that two phases "
                 "can exist on every tray at this pressure and these flows."
             )
+        if targets := self._target_groups():
+            held = *self._hardware(), *self._operation(duties=False), *self._rated_variables()
+            equations = self.equations(self._mesh_groups() + targets, held)
+            equations.program.load(equations.follow(equations.program.start).x)
         self.fit_trays()
 
     def fit_trays(self) -> None:
@@ -162,7 +171,7 @@ class Converger:
             assign(self.plant.model.column.component(name), math.exp(value(logged)))
 
     def _simulation(self) -> Equations:
-        specs = [[row] for row in self.plant.model.specs.values()]
+        specs = [[row] for row in self.plant.model.specs.values()] + self._target_groups()
         return self.equations(self._mesh_groups() + self._rating_groups() + specs, self._hardware())
 
     def slope(self, spec: Any, expression: Any) -> float | None:

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 from colopt.case.errors import InfeasibleError
+from colopt.case.tables.column import CONDENSER, REBOILER, VENT
 from colopt.case.units import ATMOSPHERE
 from colopt.correlations.packing.height import rule_of_thumb_hetp
 from colopt.models.network.process import Process
@@ -29,7 +30,10 @@ _MODEL_OVER_RULE = 0.8
 
 @dataclass(frozen=True)
 class Estimate:
-    """Flows are relative to the feed; `top` and `bottom` are by component. Stages are ideal."""
+    """Flows are relative to the feed, and stages are ideal.
+
+    `top` and `bottom` are by component, and include any vapour that is drawn from that end.
+    """
 
     pressure: float
     feeds: np.ndarray
@@ -41,6 +45,18 @@ class Estimate:
     reflux_ratio: float = 0.0
     minimum_reflux: float = 0.0
     minimum_stages: float = 0.0
+
+    def drawn(self, process: Process) -> dict[str, float]:
+        """The flows of the distillate and the draws. One from an end leaves some liquid there."""
+        most = {CONDENSER: 0.999 * self.top.sum(), REBOILER: 0.999 * self.bottom.sum()}
+        draws = zip(process.tables.draws, self.draws.tolist(), strict=True)
+        flows = {draw.name: min(flow, most.get(draw.tray, flow)) for draw, flow in draws}
+        vented = flows[VENT.name] if process.column.condenser == "mixed" else 0.0
+        return flows | {"distillate": self.top.sum() - vented}
+
+    def overhead_vapor(self, process: Process) -> float:
+        liquid = self.drawn(process)["distillate"] * process.column.has_liquid_distillate
+        return self.top.sum() - liquid
 
 
 def typical_efficiency(process: Process) -> float:
@@ -125,6 +141,8 @@ def _distillation(process: Process, pressure: float) -> Estimate:
         least_stages, least_reflux, reflux if process.has_condenser else least_reflux + 0.5
     )
     keys = _given_keys(process) or keys_of(top, bottom, splitter.volatility)
+    products = splitter.products(draws, top, bottom)
+    draws = np.array([products[draw.name].sum() for draw in process.tables.draws])
     stages, limits = min(stages, 4 * least_stages + 5), (least_reflux, least_stages)
     return Estimate(pressure, feeds, draws, top, bottom, keys, stages, reflux, *limits)
 
@@ -194,8 +212,8 @@ def starting_pressure(process: Process) -> float:
     pressures = np.geomspace(np.clip(ATMOSPHERE, low, high), high, 30)
     if not process.has_condenser:
         return float(pressures[0] if process.has_reboiler else process.typical_pressure)
-    top = normalise(estimate(process, process.typical_pressure).top)
-    share = float(process.column.condenser == "partial")
+    guess = estimate(process, process.typical_pressure)
+    top, share = normalise(guess.top), guess.overhead_vapor(process) / guess.top.sum()
     condensing = flash.rough_temperature(process.mixture, pressures, top, share)
     for utility in sorted(basis.condenser_coolants, key=basis.price_of):
         if (warm := condensing > utility.returns[1] + 1.5 * basis.approach).any():

@@ -7,7 +7,7 @@ import numpy as np
 
 from colopt.case.errors import InputError
 from colopt.case.tables.beds import MOST_ELEMENTS
-from colopt.case.tables.column import BOTTOM, TOP
+from colopt.case.tables.column import BOTTOM, CONDENSER, REBOILER, TOP
 from colopt.models.network.layout import Layout
 from colopt.models.network.process import Process
 from colopt.solvers.start.estimate import Estimate, stages_in_each, typical_efficiency
@@ -43,7 +43,8 @@ def _tray_layout(process: Process, guess: Estimate) -> Layout:
     trays = math.ceil(guess.stages / typical_efficiency(process)) + len(process.plan.places)
     trays = process.plan.nearest_layout(min(trays, 250), [1] * len(process.plan.places)).trays
     depths = _depths(process, guess)
-    places = [math.ceil(depth * trays) for depth in depths] + [1] * len(process.tables.heaters)
+    places = [math.ceil(depth * trays) for depth in depths]
+    places += [1] * (len(process.plan.places) - len(depths))  # the case fixes these
     layout = process.plan.nearest_layout(trays, places)
     for k in range(len(depths)):  # free ones that share a tray could never be parted
         if layout.places[k] in layout.places[:k]:
@@ -55,7 +56,7 @@ def _tray_layout(process: Process, guess: Estimate) -> Layout:
 
 def _node_order(process: Process, guess: Estimate) -> tuple[dict[int, int], np.ndarray]:
     """Each inner attachment's node from the top, and each section's share of the stages."""
-    depths = [*_depths(process, guess), *[0.5] * len(process.tables.heaters)]
+    depths = [*_depths(process, guess), *[0.5] * len(process.plan.places)]
     keys = {
         k: (rank, 0) if rank else (depths[k], k) for k, rank in process.section_plan.ranks.items()
     }
@@ -82,8 +83,9 @@ def _skeleton(process: Process, guess: Estimate) -> Layout:
     top, bottom = TOP in process.plan.places, BOTTOM in process.plan.places
     order = _node_order(process, guess)[0]
     anchors = top + bottom + process.section_plan.section_count - 1
-    ends = {TOP: 2, BOTTOM: 2 * anchors}
-    places = [ends.get(p) or 2 * (order[k] + top + 1) for k, p in enumerate(process.plan.places)]
+    known = {TOP: 2, BOTTOM: 2 * anchors, CONDENSER: 0, REBOILER: 2 * anchors + 2}
+    inner = {k: 2 * (node + top + 1) for k, node in order.items()}
+    places = [inner[k] if k in inner else known[p] for k, p in enumerate(process.plan.places)]
     gaps = [0] * top + [1] * process.section_plan.section_count + [0] * bottom
     return Layout(2 * anchors + 1, tuple(places)).with_gaps(gaps)
 

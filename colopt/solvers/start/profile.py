@@ -1,14 +1,18 @@
 """Starting values: a layout, a profile by the classical methods, and trial trays."""
 
 import math
+from typing import Any
 
 import numpy as np
+from pyomo.core import value
 
-from colopt.models.blocks.containers import assign
+from colopt.correlations.smooth import exp
+from colopt.models.blocks.containers import assign, values_of
 from colopt.models.network.column import ColumnModel
 from colopt.models.network.layout import Layout
-from colopt.models.network.network import Role
+from colopt.models.network.network import Link, Role
 from colopt.models.network.process import Process
+from colopt.properties.amounts import measure_of_mole
 from colopt.properties.equilibrium import flash
 from colopt.properties.equilibrium.flash import normalise
 from colopt.properties.mixture import stack
@@ -46,14 +50,19 @@ def cascade_of(process: Process, layout: Layout, guess: Estimate) -> Cascade:
         flow = guess.feeds[k]
         n = -1 if process.total_reflux else j - first
         feed[:, n] += flow * stream.z
-        vapor_feed[n] += flow * process.vapor_shares[k] * (not process.total_reflux)
+        share = 1.0 if j == 0 else process.vapor_shares[k]  # it spares the condenser that vapour
+        vapor_feed[n] += flow * share * (not process.total_reflux)
         heat[n] += flow * stream.state(float(pressure[n])).enthalpy
-    for (name, j), flow in zip(network.places(Role.PRODUCT).items(), guess.draws, strict=True):
-        (liquid_draw if network.products[name].phase == "liquid" else vapor_draw)[j - first] += flow
-    for name, j in network.places(Role.HEAT).items():
-        heat[j - first] += (duty := process.tables.named_heaters[name].duty / process.flow_scale)
+    for name, flow in guess.drawn(process).items():
+        link = network.products[name]
+        n = (link.source or 0) - first
+        if link.phase == "liquid":
+            liquid_draw[n] += flow
+        elif name != "distillate" and link.source:  # the overhead vapour is in the profile
+            vapor_draw[n] += flow
+    for name, j in (network.places(Role.HEAT) | network.places(Role.RETURNED)).items():
+        heat[j - first] += (duty := process.given_duties[name] / process.flow_scale)
         vapor_feed[j - first] += duty / process.heat_scale
-    liquid_draw[0] += guess.top.sum() * (process.column.condenser == "total")
     ends = process.column.condenser, process.column.reboiler
     streams = feed, vapor_feed, heat, liquid_draw, vapor_draw
     return Cascade(process.mixture, *ends, pressure, efficiency, *streams, process.heat_scale)
@@ -82,14 +91,14 @@ def first_profile(
             return sum_rates_method(
                 cascade, Profile(np.full(count, t), x, y, *flows), sweeps, tolerance
             )
-        top = normalise(guess.top)
-        if cascade.condenser != "total":
-            top = flash.at_vapor_fraction(
-                process.mixture, guess.pressure, top, 1.0, tolerance=1e-2, iterations=10
-            ).x[:, 0]
+        top, overhead = normalise(guess.top), guess.overhead_vapor(process)
+        if share := overhead / guess.top.sum():
+            rough: Any = {"tolerance": 1e-2, "iterations": 10}
+            top = flash.at_vapor_fraction(process.mixture, guess.pressure, top, share, **rough).x[
+                :, 0
+            ]
         x = np.outer(top, 1 - depth) + np.outer(normalise(guess.bottom), depth)
         blank = Profile(0 * depth, x, x, depth, depth)
-        overhead = guess.top.sum() * (cascade.condenser != "total")
         profile = constant_overflow(cascade, blank, overhead, guess.reflux_ratio * guess.top.sum())
         return bubble_point_method(cascade, profile, sweeps, tolerance)
 
@@ -126,26 +135,38 @@ def load_profile(column: ColumnModel, cascade: Cascade, profile: Profile, guess:
         for variable, number in zip(column.state_of(stage), row, strict=False):
             assign(variable, number)
     assign(block.top_pressure, guess.pressure)
-    assign(block.distillate.log_drawn, math.log(guess.top.sum()))
     for feed, flow in zip(block.feed.values(), guess.feeds, strict=True):
         assign(feed.log_flow, math.log(flow))
-    for draw, flow in zip(block.draw.values(), guess.draws, strict=True):
-        assign(draw.log_drawn, math.log(flow))
-    if process.has_condenser:
-        cold = h_liquid[0]
-        if process.column.reflux_temperature is not None:
-            subcooled = mixture.at(process.column.reflux_temperature, guess.pressure).liquid(
-                x[:, 0]
-            )
-            assign(block.subcooled.enthalpy, cold := subcooled.enthalpy())
-            assign(block.subcooled.root, subcooled.root)
-        leaving = (profile.liquid[0] + cascade.liquid_draw[0]) * cold + profile.vapor[0] * h_vapor[
-            0
-        ]
-        assign(block.condenser_duty, process.flow_scale * (leaving - profile.vapor[1] * h_vapor[1]))
-    if process.has_reboiler:
-        leaving = profile.liquid[-1] * h_liquid[-1] + profile.vapor[-1] * h_vapor[-1]
-        assign(
-            block.reboiler_duty, process.flow_scale * (leaving - profile.liquid[-2] * h_liquid[-2])
-        )
+    for name, flow in guess.drawn(process).items():
+        assign(column.products[name].log_drawn, math.log(flow))
+    if (cold := process.column.reflux_temperature) is not None:
+        subcooled = mixture.at(cold, guess.pressure).liquid(x[:, 0])
+        assign(block.subcooled.enthalpy, subcooled.enthalpy())
+        assign(block.subcooled.root, subcooled.root)
     column.refresh_feeds()
+    for name, j in column.network.ends.items():
+        sides = (site := column.site(j)).outlets, site.inlets
+        out, into = (sum(value(exp(s.log_flow) * s.enthalpy) for s in side) for side in sides)
+        assign(column.duty(name), process.flow_scale * (out - into))
+    for link in (link for link in column.network.links if link.role is Role.PUMPED):
+        _circulate(column, link)
+
+
+def _circulate(column: ColumnModel, link: Link) -> None:
+    """The profile has a pumparound's heat. Add its liquid to the trays that it runs over."""
+    assert link.source and link.target
+    process, loop, tray = column.process, column.pumparounds[link.key], column.stage(link.source)
+    given, x = process.tables.named_pumparounds[link.key], np.exp(values_of([tray], "log_x")[:, 0])
+    t, p = tray.temperature.value, tray.pressure.value
+    moles = (given.flow.value or 0.0) / measure_of_mole(process.mixture, given.flow, t, p, list(x))
+    assign(loop.log_flow, math.log(flow := moles / process.flow_scale))
+    assign(loop.cooler_duty, 0.0)
+    liquid = process.mixture.real.at(np.array([t, t - 1]), p).liquid(np.outer(x, [1, 1]))
+    capacity = max(-np.diff(liquid.enthalpy())[0], 1.0)
+    assign(loop.return_temperature, max(t + loop.cooler_duty.value / moles / capacity, 0.5 * t))
+    if process.mixture.root_bounds:
+        assign(loop.root, tray.liquid_root.value)
+    upper, lower = sorted((link.source, link.target))
+    for passed in (column.stage(j).log_liquid for j in range(upper, lower)):
+        own = math.exp(passed.value)
+        assign(passed, math.log(own + flow if upper == link.target else max(own - flow, 0.1 * own)))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import expit
 
+from colopt.case.tables.column import CONDENSER, REBOILER, VENT
 from colopt.case.tables.specs import SHARES, Spec
 from colopt.models.network.process import Process
 from colopt.models.network.products import SpecScale
@@ -25,7 +26,8 @@ class Splitter:
     """Fenske's distribution, ln(d / b) = sharpness (ln alpha - cut), with constant overflow.
 
     Its parameters are the cut, and the logarithms of the sharpness, the reflux ratio, and the
-    flows of the feeds and the draws.
+    flows of the feeds and the draws. A vapour drawn from an end is instead flashed off that end's
+    product, and its parameter is the logarithm of its share over the rest.
     """
 
     def __init__(self, process: Process, pressure: float) -> None:
@@ -35,9 +37,14 @@ class Splitter:
             [within_range(process, 1.0, feed.flow.low, feed.flow.high) for feed in process.feeds]
         )
         self.free = np.array([feed.flow.value is None for feed in process.feeds])
-        self.heated = sum(h.duty for h in process.tables.heaters) / (
-            process.flow_scale * process.heat_scale
-        )
+        self.heated = sum(process.given_duties.values()) / (process.flow_scale * process.heat_scale)
+        draws, ends = process.tables.draws, {CONDENSER: "distillate", REBOILER: "bottoms"}
+        #: By index, the product that each draw from an end is flashed off.
+        self.flashed = {k: ends[draw.tray] for k, draw in enumerate(draws) if draw.tray in ends}
+        #: What a mole of each feed adds to the vapour that is condensed, and of each draw takes.
+        shares = zip(process.plan.places, process.vapor_shares, strict=False)
+        self.adds = [{CONDENSER: 1.0, REBOILER: 0.0}.get(place, share) for place, share in shares]
+        self.takes = [float(draw.phase == "vapor" and draw.tray not in ends) for draw in draws]
         self.volatility = self._log_volatility(normalise(self.z @ self.feeds)[:, None], [0.3])
         self.scales = [
             SpecScale(spec, process.flow_scale * process.heat_scale) for spec in process.specs
@@ -77,9 +84,23 @@ class Splitter:
         if self.free.any():
             feeds = np.where(self.free, np.clip(np.exp(p[3 : 3 + count]), *self.feed_range), feeds)
         draws, fed = np.exp(p[3 + count :]), self.z @ feeds
-        shared = fed * max(1 - draws.sum() / fed.sum(), 0.02)
+        from_trays = draws.sum() - sum(draws[k] for k in self.flashed)
+        shared = fed * max(1 - from_trays / fed.sum(), 0.02)
         odds = (math.exp(p[1]) * (self.volatility - p[0])).clip(-60, 60)
         return feeds, draws, shared * expit(odds), shared * expit(-odds)
+
+    def products(
+        self, draws: np.ndarray, top: np.ndarray, bottom: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """Each one's flow of each component, from a `split`."""
+        flows = {"distillate": top, "bottoms": bottom}
+        for k, draw in enumerate(self.process.tables.draws):
+            if (end := self.flashed.get(k)) is None:
+                flows[draw.name] = draws[k] * normalise(top + bottom)
+                continue
+            odds = self.volatility - normalise(flows[end]) @ self.volatility + math.log(draws[k])
+            flows[draw.name], flows[end] = flows[end] * expit(odds), flows[end] * expit(-odds)
+        return flows
 
     @cached_property
     def feed_range(self) -> tuple[list[float], list[float]]:
@@ -89,10 +110,7 @@ class Splitter:
         )  # type: ignore[return-value]
 
     def vapor_fed(self, feeds: np.ndarray, draws: np.ndarray) -> float:
-        vapor_draws = [draw.phase == "vapor" for draw in self.process.tables.draws]
-        return float(
-            feeds @ self.process.vapor_shares - draws @ np.array(vapor_draws, float) + self.heated
-        )
+        return float(feeds @ self.adds - draws @ np.array(self.takes) + self.heated)
 
     def reflux_ratio(self, p: np.ndarray) -> float:
         feeds, draws, top, _ = self.split(p)
@@ -114,19 +132,22 @@ class Splitter:
             weighted = own * masses if spec.quantity == "mass_fraction" else own
             return math.log(weighted[i] / np.delete(weighted, i).sum())
         if spec.quantity == "temperature":
-            sign = -1 if spec.product == "distillate" and process.column.condenser != "total" else 1
+            sign = -1 if process.tables.is_vapor(spec) else 1
             boiling = sign * math.log(
                 normalise(own) @ np.exp(sign * np.clip(self.rough[spec.path], -60, 60))
             )
             return 0.1 * (spec.setting.low or spec.setting.high or 0.0) - 3 * boiling
         if spec.quantity.endswith("duty"):
-            condensed = reflux + top.sum() * (process.column.condenser == "total")
+            condensed = reflux + top.sum() * process.column.has_liquid_distillate
             return boilup if spec.quantity == "reboiler.duty" else -condensed
         rising = math.log(boilup) if boilup > 1e-3 else math.log(1e-3) + 10 * (boilup - 1e-3)
         logs = {"flow": math.log(own.sum()), "reflux": math.log(reflux + 1e-300), "boilup": rising}
         logged = logs[spec.quantity.split("_")[0]]
         if spec.quantity.endswith("ratio"):
-            return logged - math.log((top if spec.quantity == "reflux_ratio" else bottom).sum())
+            overhead = top + flows[VENT.name] if process.column.condenser == "mixed" else top
+            return logged - math.log(
+                (overhead if spec.quantity == "reflux_ratio" else bottom).sum()
+            )
         return logged + math.log(
             process.flow_scale
             * (normalise(own) @ per_mole(process.mixture.components, spec.setting))
@@ -135,18 +156,15 @@ class Splitter:
     def misses(self, p: np.ndarray, prior: np.ndarray) -> np.ndarray:
         p = p.clip(-40, 40)
         feeds, draws, top, bottom = self.split(p)
-        flows = {"distillate": top, "bottoms": bottom}
-        flows |= {
-            d.name: flow * normalise(top + bottom)
-            for d, flow in zip(self.process.tables.draws, draws, strict=True)
-        }
+        flows, names = self.products(draws, top, bottom), self.process.tables.products[1:]
+        known = None, "distillate", "bottoms", *(names[k] for k in self.flashed)
         reflux = self.reflux_ratio(p) * top.sum()
         boilup = top.sum() + reflux - self.vapor_fed(feeds, draws)
         misses = []
         for scale in self.scales:
             spec, (low, high) = scale.spec, scale.bounds
-            if spec.product not in (None, "distillate", "bottoms") and spec.quantity != "flow":
-                continue  # this model knows nothing of a draw's composition
+            if spec.product not in known and spec.quantity != "flow":
+                continue  # this model knows nothing of a tray's composition
             found = self._measure(spec, flows, reflux, boilup)
             miss = found - min(
                 max(found, -math.inf if low is None else low), math.inf if high is None else high

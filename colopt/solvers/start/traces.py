@@ -55,7 +55,8 @@ def _shares(column: ColumnModel, j: int, films: dict[int, tuple[np.ndarray, ...]
         moved = units / (1 + units * (weight + stripping * (1 - weight)))
         lost, freed = (np.clip(share, 0, 1 - 1e-6) for share in (moved, moved * stripping))
         return np.array([[1 - lost, freed, none], [lost, 1 - freed, none]])
-    network, outlets = column.network, column.site(j).outlets
+    network = column.network  # what a pumparound takes comes back, so it is no loss
+    outlets = [column.stream(link) for link in network.outlets(j) if link.role is not Role.PUMPED]
     feeds = list(map(column.feed_stream, network.keys(j, Role.FEED)))
     up, down = (_moles(column.passed(j, phase)) for phase in ("vapor", "liquid"))
     if network.kind(j) is StageKind.JUNCTION:
@@ -127,7 +128,7 @@ def settle_traces(column: ColumnModel, trace: float | list[float]) -> None:
         flows / np.exp(values_of(stages, name))
         for flows, name in ((liquid, "log_liquid"), (vapor, "log_vapor"))
     )
-    if process.column.condenser == "total":
+    if process.column.has_liquid_distillate:
         new_y[:, 0] = k[:, 0] * new_x[:, 0]
     if process.column.reboiler == "total":
         new_x[:, -1] = new_y[:, -1] / k[:, -1]

@@ -25,7 +25,7 @@ from colopt.solvers.batch.column import BatchColumn
 from colopt.solvers.batch.run import Operator, Run
 from colopt.studies.problem import Problem, prepare
 
-_CONTINUOUS = ("feeds", "draws", "heaters", "specs", "scenarios", "loads")
+_CONTINUOUS = ("feeds", "draws", "heaters", "pumparounds", "specs", "scenarios", "loads")
 
 
 def _check_column(tables: Tables, batch: Batch) -> None:

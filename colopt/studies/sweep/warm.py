@@ -50,7 +50,14 @@ def _same_numbers(old: Process, new: Process) -> bool:
 
     def rest(process: Process) -> tuple[Any, ...]:
         tables, column = process.tables, process.column.model_copy(update={"trays": None})
-        return tables.internals, tables.limits, tables.packings, tables.heaters, column
+        return (
+            tables.internals,
+            tables.limits,
+            tables.packings,
+            tables.heaters,
+            tables.pumparounds,
+            column,
+        )
 
     ratios = [s.setting.within(1, 1) for s in new.specs if s.quantity.endswith("_ratio")]
     in_range = all(RATIO_RANGE[0] < 0.5 * low and 2 * high < RATIO_RANGE[1] for low, high in ratios)
