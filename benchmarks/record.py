@@ -21,6 +21,7 @@ SAMPLE = {
 }
 COMMANDS = {
     "benzene_toluene": colopt.simulate,
+    "stabiliser": colopt.simulate,
     "batch": colopt.batch,
     "sinnott_tray": lambda case: colopt.rate(case, EXAMPLES / "loads.csv"),
 }

@@ -409,3 +409,31 @@ def test_a_package_with_no_scaler_of_its_own_is_scaled():
     column.default_scaler().scale_model(column)
     assert 0.1 < get_scaling_factor(column.reboiler_duty) * column.reboiler_duty.value < 10
     assert solve(model).products.distillate.flow == pytest.approx(before)
+
+
+@pytest.mark.parametrize("package", [own_package, PACKAGES["modular"]], ids=["ours", "IDAES"])
+def test_a_vent_a_pumparound_and_a_feed_into_the_reboiler(package):
+    loop = {"from_tray": 4, "to_tray": 2, "flow": 20, "return_temperature": 330}
+    model, column = column_on(
+        package(),
+        (1.4,),
+        feed_trays=["reboiler"],
+        condenser="mixed",
+        pumparounds=[loop],
+        specs={"vent.flow": 3, "distillate.flow": 7},
+        internals={},
+    )
+    column.initialize()
+    result, states = column.result(), {n: block[0] for n, block in column.state_blocks.items()}
+    heat = column.reboiler_duty.value + column.condenser_duty.value + result.pumparounds[0].duty
+    assert imbalance([states.pop("feed")], states.values(), heat) < 1e-4
+    assert (result.products.vent.flow, result.products.vent.phase) == (pytest.approx(3), "vapor")
+    assert degrees_of_freedom(model) == 0
+
+
+def test_a_column_that_is_not_yet_sized_is_scaled_and_saved():
+    model, column = column_on(own_package(), internals={})
+    column.default_scaler().scale_model(column)
+    from_json(model, sd=to_json(model, return_dict=True))
+    column.initialize()
+    assert 0.5 < column.diameter.value < 2

@@ -19,8 +19,15 @@ STREAMS = {
     "heaters": [{"tray": 12, "duty": 1e5}],
     "feeds": [FEED | {"tray": 5, "flow": 30, "vapor_fraction": 0}, FEED | {"tray": 7}],
 }
+LOOPS = {
+    "pumparounds": [
+        {"from_tray": 3, "to_tray": 2, "flow": 9, "duty": -2e4},
+        {"from_tray": 7, "to_tray": 4, "flow": 9, "return_temperature": 340},
+    ]
+}
 CASES = {
     "streams": lambda: benzene_design(column__trays=12, thermo={"model": "srk"}, **STREAMS),
+    "loops": lambda: benzene_design(column__condenser="mixed", specs__vent__flow=1, **LOOPS),
     "free": lambda: benzene_design(internals={"swage": True, "passes": [1, 2]}),
     "efficiencies": lambda: benzene_toluene(column__efficiency={"trays": [0.5, 1.1, 0.8] * 4}),
     "mixed": lambda: benzene_design(internals=RINGS | {"type": ["packed", "sieve"]}),
