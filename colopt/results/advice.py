@@ -91,5 +91,17 @@ def _condenser_advice(process: Process, data: ColumnResult) -> list[str]:
     ]
 
 
+def _pumparound_advice(process: Process, data: ColumnResult) -> list[str]:
+    basis = process.tables.cost
+    coolant = min(basis.cooling, key=basis.price_of)
+    return [
+        f"Pumparound {k} returns at {loop.return_temperature - ZERO_CELSIUS:.0f} degC, which "
+        f"{coolant.name} cannot reach. More flow would carry its duty without refrigeration."
+        for k, loop in enumerate(data.pumparounds)
+        if loop.return_temperature < coolant.temperature + basis.approach < loop.temperature
+    ]
+
+
 def advice(process: Process, data: ColumnResult) -> list[str]:
-    return _internals_advice(process, data) + _condenser_advice(process, data)
+    kinds = _internals_advice, _condenser_advice, _pumparound_advice
+    return [text for kind in kinds for text in kind(process, data)]

@@ -46,6 +46,11 @@ def test_a_pumparound_cools_by_the_heat_capacity_of_its_liquid():
     assert 1800 < -loop.duty / 1.5 / (loop.temperature - 328.15) < 2000
 
 
+def test_too_little_flow_for_a_duty_is_warned_of():
+    warnings = colopt.simulate(benzene_toluene(pumparounds=[LOOP | {"flow": "0.4 kg/s"}])).warnings
+    assert any("More flow would carry its duty" in text for text in warnings)
+
+
 def textbook(tray, specs, **changes):
     thermo = {"model": "constant-volatility", "constant_molar_overflow": True}
     thermo["relative_volatility"] = {"benzene": ALPHA, "toluene": 1}

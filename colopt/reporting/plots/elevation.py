@@ -11,6 +11,9 @@ from colopt.reporting.plots.figures import BLUE, GREY, RED, literal
 from colopt.reporting.tables.results import fed_to, feed_names
 from colopt.results.records.column import ColumnResult
 
+#: Of the column's height. Labels of short sections are moved down to be this far apart.
+_LABEL_HEIGHT = 0.085
+
 
 def _sump_height(data: ColumnResult) -> float:
     """A result of release 1 does not state it, and had 3 m unless its case gave another."""
@@ -45,6 +48,7 @@ def _stack(axes: Any, data: ColumnResult, units: Units) -> tuple[list[float], li
     gaps = sum(s.beds - (k == 0) for k, s in enumerate(data.sections) if s.type == "packed")
     gap, stretch = (spare / gaps, 1.0) if gaps else (0.0, 1 + spare / (sum(own) or 1))
     level, levels, wall = data.height - given.top_space, [], [(radii[0], data.height)]
+    label = data.height
     for k, (section, rows, radius) in enumerate(zip(data.sections, members, radii, strict=True)):
         start = level
         if section.type == "packed":
@@ -68,7 +72,8 @@ def _stack(axes: Any, data: ColumnResult, units: Units) -> tuple[list[float], li
             spacing = f"{units(section.spacing, 'small length'):.3g} {units.label('small length')}"
             inside = f"{len(rows)} {section.type} trays\nat {spacing}"
         across = f"{units(section.diameter, 'length'):.3g} {units.label('length')} across"
-        middle = units(0.5 * (start + level), "length")
+        label = min(0.5 * (start + level), label - _LABEL_HEIGHT * data.height)
+        middle = units(label, "length")
         axes.text(1.15, middle, f"{inside}\n{across}", va="center", fontsize=8, color="#39434e")
         wall += [(radius, start), (radius, level + 0.3 * (start - level) / len(rows) * (k < last))]
     x, y = np.array([*wall, (radii[-1], 0.0)]).T

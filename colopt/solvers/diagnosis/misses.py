@@ -42,6 +42,11 @@ def explain_failure(process: Process, guess: Estimate, error: SolverError) -> Co
         boils = process.has_reboiler if flows is guess.bottom else process.has_condenser
         if boils and (cause := critical_region_error(process, normalise(flows), what)):
             return cause
+    if process.tables.pumparounds:
+        return SolverError(
+            f"{error} Check too that each pumparound's flow can carry its duty, and that one "
+            "which returns lower down takes less liquid than there is."
+        )
     return error
 
 
