@@ -16,11 +16,10 @@ from pyomo.environ import units
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import suggest
 from colopt.case.tables.cost import Cost
-from colopt.correlations.cost.bases import exchanger_price
+from colopt.correlations.cost.bases import annual_factor, exchanger_price
 from colopt.correlations.smooth import Value, soft_max
 from colopt.flowsheets.column import Column
 from colopt.flowsheets.host import plain
-from colopt.models.equipment.costing import annual_factor
 from colopt.models.equipment.exchangers import Exchanger
 
 Costing: Any  # made by the decorator

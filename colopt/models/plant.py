@@ -23,6 +23,7 @@ from colopt.case.errors import InputError
 from colopt.case.fields import OPEN
 from colopt.case.tables.column import VENT
 from colopt.case.tables.specs import SHARES, Spec
+from colopt.correlations.cost.bases import annual_factor
 from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import Value, exp, log
 from colopt.models.blocks.containers import write
@@ -379,7 +380,7 @@ class Plant:
             for name, amount in items.items():
                 named[name] = amount
         model.cost.total_annual.set_value(
-            costing.annual_factor(basis) * sum(model.cost.capital.values())
+            annual_factor(basis) * sum(model.cost.capital.values())
             + sum(model.cost.operating.values())
         )
         if process.designing:

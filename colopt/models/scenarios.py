@@ -7,9 +7,9 @@ from typing import Any
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Block, ConcreteModel, Constraint, Objective, Var, value
 
+from colopt.correlations.cost.bases import annual_factor
 from colopt.correlations.smooth import exp, log
 from colopt.models.blocks.containers import write
-from colopt.models.equipment.costing import annual_factor
 from colopt.models.network.process import Process
 from colopt.models.plant import Plant
 from colopt.properties.tray_fluids import Keys

@@ -3,9 +3,9 @@
 from typing import Any
 
 from colopt.case.tables.cost import Cost
-from colopt.correlations.cost.bases import BASES, wall_thickness
+from colopt.correlations.cost.bases import BASES, annual_factor, wall_thickness
 from colopt.correlations.cost.packing import packing_price
-from colopt.models.equipment.costing import Equipment, annual_factor, totals
+from colopt.models.equipment.costing import Equipment, totals
 from colopt.models.equipment.exchangers import LEAST_THERMOSIPHON_PRESSURE
 from colopt.models.equipment.outfit import in_numbers
 from colopt.models.internals.packing.section import unpriced

@@ -4,7 +4,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from colopt.case.case import Case, scenarios_of
-from colopt.case.errors import InfeasibleError, InputError, SolverError
+from colopt.case.errors import InfeasibleError, InputError, SolverError, keeping_warnings
 from colopt.case.readings import case_keys
 from colopt.models import freedom
 from colopt.models.copying import copy_state
@@ -56,8 +56,19 @@ def _solve(cases: dict[str, Case], weights: list[float], progress: Progress) -> 
     alone = problem.solve(progress=lambda line: progress(f"{largest} alone. {line}"))
     if not alone.ok:
         kind = InfeasibleError if alone.status == "infeasible" else SolverError
-        raise kind(f"In the scenario '{largest}': {alone.message}")
-    designed = plant_of(problem)
+        with keeping_warnings(alone.warnings):
+            raise kind(f"In the scenario '{largest}': {alone.message}")
+    with keeping_warnings(processes[largest].notes):
+        return _solve_together(cases, weights, processes, plant_of(problem), progress)
+
+
+def _solve_together(
+    cases: dict[str, Case],
+    weights: list[float],
+    processes: dict[str, Process],
+    designed: Plant,
+    progress: Progress,
+) -> ColumnResult:
     column = SharedColumn(list(processes.values()), designed.keys)
     for plant in column.plants:
         _start_alone(plant, designed)

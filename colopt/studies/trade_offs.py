@@ -9,7 +9,7 @@ import pandas as pd
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError, suggest
 from colopt.case.fields import MOST_TRAYS
-from colopt.models.equipment.costing import annual_factor
+from colopt.correlations.cost.bases import annual_factor
 from colopt.studies.design import design
 from colopt.studies.sweep.inputs import input_at
 from colopt.studies.sweep.run import sweep

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from colopt.case.tables.cost import Cost
 from colopt.correlations.cost import luyben, seider, towler, turton, wall
-from colopt.correlations.cost.curves import Price, Pump, Vessel
+from colopt.correlations.cost.curves import Price, Pump, Vessel, capital_recovery_factor
 from colopt.correlations.smooth import Value
 
 
@@ -73,3 +73,7 @@ def wall_thickness(vessel: Vessel, basis: Cost) -> Value:
     if basis.basis == "turton":
         return turton.wall_thickness(vessel.most_pressure, vessel.diameter, basis)
     return wall.foot_thickness(vessel, basis)
+
+
+def annual_factor(basis: Cost) -> float:
+    return capital_recovery_factor(basis.interest_rate, basis.years)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from colopt.case.tables.cost import Cost, Utility
 from colopt.correlations.cost import bases
-from colopt.correlations.cost.curves import Price, Pump, Vessel, capital_recovery_factor
+from colopt.correlations.cost.curves import Price, Pump, Vessel
 from colopt.correlations.smooth import GRAVITY, Value
 from colopt.models.equipment.exchangers import Exchanger
 
@@ -114,7 +114,3 @@ class Equipment:
 
 def totals(prices: dict[str, list[Price]]) -> dict[str, Value]:
     return {item: sum(price.cost for price in own) for item, own in prices.items()}
-
-
-def annual_factor(basis: Cost) -> float:
-    return capital_recovery_factor(basis.interest_rate, basis.years)

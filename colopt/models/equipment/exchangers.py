@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from colopt.case.tables.cost import Cost, Utility
-from colopt.correlations.cost.bases import exchanger_price
-from colopt.correlations.cost.curves import Price, capital_recovery_factor, chen_mean_difference
+from colopt.correlations.cost.bases import annual_factor, exchanger_price
+from colopt.correlations.cost.curves import Price, chen_mean_difference
 from colopt.correlations.smooth import Value, larger, smaller, soft_max, sqrt
 
 #: What a kelvin of approach counts as in its constraint.
@@ -97,7 +97,7 @@ class Exchanger:
 
     def cheapest_utility(self, basis: Cost) -> int:
         """Of those that can do the job, or else the one that comes nearest. For numbers only."""
-        charged = capital_recovery_factor(basis.interest_rate, basis.years)
+        charged = annual_factor(basis)
 
         def rank(k: int) -> tuple[float, float]:
             utility = self.utilities(basis)[k]

@@ -59,11 +59,11 @@ def batch(case: Case, *, progress: Progress | None = None) -> Result:
     """
     given, report = checked(case)[1], progress or (lambda line: None)
     try:
-        if given.objective:
-            return Result(_optimise(case, given, report) | case_keys(case))
-        setup = Builder(case, given.drive[1].value or 0.0).build()
-        with keeping_warnings(setup.process.notes):
-            count = len(given.cuts)
+        builder = Builder(case, given.drive[1].value or given.drive[1].high or 0.0)
+        with keeping_warnings(builder.process().notes):
+            if given.objective:
+                return Result(_optimise(case, given, report) | case_keys(case))
+            setup, count = builder.build(), len(given.cuts)
             run = setup.operator.run(given.cuts, lambda k: report(f"Cut {k + 1} of {count}"))
         return Result(setup.reader(run).describe(setup.process, setup.rated) | case_keys(case))
     except (InfeasibleError, SolverError) as error:

@@ -242,12 +242,15 @@ class Builder:
             device, labels = tray_from_row(row, internals), {j: f"tray {j}" for j in stages}
         return Fittings(dict.fromkeys(stages, device), labels, self.limits)
 
+    def process(self) -> Process:
+        return prepare(self.at_total_reflux(self.charge), "simulate")
+
     def build(self) -> Setup:
         """Efficiency, pressure drop and hold-up are those at total reflux, as Duroudier takes them.
 
         They depend on what the still holds and it on them, so the two are found in turn.
         """
-        process = prepare(self.at_total_reflux(self.charge), "simulate")
+        process = self.process()
         staged = self.tables.column and self.tables.column.trays.value
         needs_rating = bool(self.tables.internals or (staged and process.efficiency.method))
         still, rated, count = self.charge, None, None
