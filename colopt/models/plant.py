@@ -1,7 +1,7 @@
 """The whole Pyomo model: the column, its trays' hydraulics, the specifications and the cost."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ from colopt.case.tables.specs import SHARES, Spec
 from colopt.correlations.cost.bases import annual_factor
 from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import Value, exp, log
-from colopt.models.blocks.containers import write
+from colopt.models.blocks.containers import entries, write
 from colopt.models.blocks.patterns import Patterns
 from colopt.models.blocks.tags import ConstraintTag, RowKind, Tagged, tag_each
 from colopt.models.equipment import costing, outfit
@@ -36,7 +36,7 @@ from colopt.models.internals.packing.section import Beds, unpriced
 from colopt.models.internals.protocol import Rater
 from colopt.models.internals.ratings import Ratings
 from colopt.models.internals.sections import Sections
-from colopt.models.internals.trays.rater import TrayRater
+from colopt.models.internals.trays.rater import CHOKE, TrayRater
 from colopt.models.network.column import ColumnModel
 from colopt.models.network.layout import Hardware, Layout
 from colopt.models.network.network import Network, Role
@@ -89,6 +89,7 @@ class Plant:
             cost.total_annual = Expression(initialize=0.0, doc="USD a year")
         model.limits = Constraint(AnyIndex)
         self._limit_tags: list[ConstraintTag] = []
+        self._costed: Hashable = None
         if process.sizes_trays:
             model.objective = Objective(expr=model.cost.total_annual)
 
@@ -129,6 +130,7 @@ class Plant:
         self._take_methods()
         self.column.forget_links()
         self.ratings.clear()
+        self._costed = None
 
     def keeps_grid(self, layout: Layout) -> bool:
         """Whether a search may move there."""
@@ -241,7 +243,9 @@ class Plant:
         if rated and (self.sections or self.process.efficiency.method):
             self.ratings.write(self.raters())
         if rated and self.sections:
-            self._write_cost()
+            if self._costed != (shape := self._cost_shape()):
+                self._costed = shape
+                self._write_cost()
             for k in self.sections.trayed:
                 self.sections.add_practice(k, self.liquid_practice(k))
         if self.on_arrange:
@@ -263,9 +267,9 @@ class Plant:
         if not (self.sections and self.sections.sizing and self.sizes_downcomers):
             return []
         trays, members = self.sections.trayed[k], self.network.members(k)
-        rater = TrayRater(self.column, self.keys, k, trays)
-        ends = [rater.fluids_on(j).loads for j in sorted({members[0], members[-1]})]
-        return trays.practice.liquid_limits(k, trays.device(), ends)
+        ends = [self.column.stage(j).rating.log for j in sorted({members[0], members[-1]})]
+        chokes = [exp(logs[CHOKE]) for logs in ends if CHOKE in entries(logs)]
+        return trays.practice.liquid_limits(k, trays.device(), chokes)
 
     def scales(self) -> dict[int, float]:
         """By variable id."""
@@ -309,7 +313,11 @@ class Plant:
         assert self.process.internals is not None
         column, basis = self.column, self.process.tables.cost
         top = column.pressure_under(0) - self.process.column.condenser_drop
-        ends = top, column.pressure_under(self.layout.trays)
+        reboiler = column.ends.get("reboiler")
+        ends = (
+            top,
+            column.pressure_under(self.layout.trays) if reboiler is None else reboiler.pressure,
+        )
         served = [
             (exchanger, exchanger.utilities(basis)[chosen])
             for exchanger, chosen in zip(self.exchangers(), self.hardware.utilities, strict=False)
@@ -363,6 +371,21 @@ class Plant:
         if self.sections and self.process.sizes_trays:
             found |= self.sections.tagged(tray.rating for tray in self.column.trays)
         return found
+
+    def _cost_shape(self) -> Hashable:
+        """Changes whenever the cost must be written again. Its counts of trays are parameters."""
+        network, layout, process = self.network, self.layout, self.process
+        levels = zip(
+            network.section_of, map(layout.gap_of, network.levels), network.kinds, strict=True
+        )
+        anchors = tuple((network.section_of[j - 1], network.kind(j)) for j in layout.anchors)
+        order = tuple(np.unique(layout.places, return_inverse=True)[1].tolist())
+        served = tuple(
+            j for role in (Role.HEAT, Role.PUMPED) for j in network.places(role).values()
+        )
+        lowest = None if process.column.reboiler == "partial" else layout.trays
+        hardware = self.hardware.widest, self.hardware.utilities, process.mixture
+        return frozenset(levels), anchors, order, served, lowest, hardware
 
     def _write_cost(self) -> None:
         process, model, basis = self.process, self.model, self.process.tables.cost

@@ -1,4 +1,4 @@
-"""One IPOPT solve of a model whose limits may be broken at a price.
+"""One solve of a model whose limits may be broken at a price.
 
 With the prices far above what any limit is worth, the optimum is unchanged where there is one.
 Where there is none, the solve still ends, at the nearest miss. That guides the search, and names
@@ -18,13 +18,17 @@ from colopt.models.blocks.tags import ConstraintTag, RowKind, Tagged
 from colopt.models.equipment.exchangers import APPROACH_SCALE
 from colopt.solvers.attempts import LAST_RESORT, ROUGH, STARTS, Aim, Distance, EarlyStop, Start
 from colopt.solvers.nlp.compiled import Compiler, row_groups
-from colopt.solvers.nlp.ipopt import run_ipopt
+from colopt.solvers.nlp.ipopt import Outcome, run_ipopt
 from colopt.solvers.nlp.program import Elastic, Program
+from colopt.solvers.reduced.descent import Goal, descend
+from colopt.solvers.reduced.elimination import Curvature, Structure
 
 FEASIBLE = 1e-7
 #: K by which pressure drop and purity can shift an exchanger's temperature.
 REACH = 8.0
 _WIDE_MISS = 0.05
+#: The error and the relative gain at which a solve in the decisions ends.
+_GOAL, _ROUGH_GOAL = (1e-8, 1e-9), (ROUGH, 1e-6)
 # IPOPT would let the equations be broken by 1e4 in all for a lower cost, and never find its way
 # back.
 _MOST_VIOLATION = 3.0
@@ -127,6 +131,7 @@ class Optimiser:
         self.multipliers: dict[object, float] = {}
         #: Whether this model last needed its prices raised in steps, and still missed.
         self._in_steps = False
+        self._curvature: Curvature | None = None
 
     def solve(
         self,
@@ -139,15 +144,21 @@ class Optimiser:
         rival: Trial | None = None,
         optional: bool = False,
         rough: bool = False,
+        structure: Structure | None = None,
     ) -> Trial:
         """On failure the model is left as it was.
 
         The solve is given up once it is plain that a feasible `rival` is better, and each attempt
         at an `optional` one once it has gone astray. A `rough` one stops some digits short.
+        With a `structure`, IPOPT is only called for the last digits, or where all else fails.
         """
         to_beat = rival.objective if rival and rival.feasible else None
         aim = Aim(to_beat, optional, rough, has_fallback=not self.persists)
         attempt = partial(self._attempt, objective, scales, tagged, list(held), aim)
+        if structure and objective is not None and distance is not Distance.NONE:
+            program = self._program(objective, scales, tagged, held)
+            if trial := self._descend(program, structure, tagged, aim, distance):
+                return trial
         distance = distance if self.multipliers else Distance.FAR
         if distance in (Distance.NONE, Distance.NEAR):
             return attempt(STARTS[distance])
@@ -160,6 +171,23 @@ class Optimiser:
         stepped = None if self._in_steps else self._raise_prices(attempt)
         self._in_steps = stepped is not None and not stepped.feasible
         return stepped or attempt([LAST_RESORT])
+
+    def _descend(
+        self, program: Program, structure: Structure, tagged: Tagged, aim: Aim, distance: Distance
+    ) -> Trial | None:
+        """In the space of the decisions, which is several times as fast as IPOPT."""
+        scale = program.objective_scale
+        goal = Goal(*(_ROUGH_GOAL if aim.rough else _GOAL), aim.rival and aim.rival * scale)
+        known = None if distance is Distance.FAR else self._recall(program, fresh=False)
+        curvature = self._curvature if distance is Distance.NEAR else None
+        found = descend(program, structure, goal, known, curvature)
+        self._curvature = found.curvature if found else None
+        if found is None:
+            return None
+        sense, iterations = int(np.sign(scale)), found.outcome.iterations
+        if found.best_possible is None:
+            return self._ended(program, found.outcome, tagged, aim, sense, iterations)
+        return Trial(Ending.BEATEN, "", found.best_possible / scale, sense, iterations=iterations)
 
     def _raise_prices(self, attempt: Callable[[Sequence[Start]], Trial]) -> Trial | None:
         """In steps. A specification that is out of reach, at its full price, drives all astray."""
@@ -177,6 +205,13 @@ class Optimiser:
                 return None
         return trial
 
+    def _program(
+        self, objective: Any, scales: dict[int, float], tagged: Tagged, held: Iterable[Any]
+    ) -> Program:
+        system = self.compiler.system(row_groups(self.model), objective)
+        elastic = [Elastic(rows, tag.price * self.strictness) for tag, rows in tagged.items()]
+        return Program(system, scales, objective, held=held, elastic=elastic, relative=True)
+
     def _attempt(
         self,
         objective: Any,
@@ -187,9 +222,7 @@ class Optimiser:
         starts: Sequence[Start],
     ) -> Trial:
         """From each start in turn, until one converges."""
-        system = self.compiler.system(row_groups(self.model), objective)
-        elastic = [Elastic(rows, tag.price * self.strictness) for tag, rows in tagged.items()]
-        program = Program(system, scales, objective, held=held, elastic=elastic, relative=True)
+        program = self._program(objective, scales, tagged, held)
         sense, iterations = 1 if objective is None else int(objective.sense), 0
         most_violation = max(_MOST_VIOLATION, self.row_violation * len(program.rows))
         for start in starts:
@@ -209,6 +242,17 @@ class Optimiser:
         else:
             why = _ASTRAY.format(outcome.iterations) if stop.is_astray else outcome.message
             return Trial(Ending.FAILED, why, iterations=iterations)
+        return self._ended(program, outcome, tagged, aim, sense, iterations)
+
+    def _ended(
+        self,
+        program: Program,
+        outcome: Outcome,
+        tagged: Tagged,
+        aim: Aim,
+        sense: int,
+        iterations: int,
+    ) -> Trial:
         program.load(outcome.x)
         self._remember(program, outcome.multipliers)
         excess = dict(

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import Any as AnyIndex
-from pyomo.core import Block, Constraint, Expression, Set, Var
+from pyomo.core import Block, Constraint, Expression, Param, Set, Var
 
 from colopt.correlations.smooth import Value, exp, log
 from colopt.models.blocks.chain import Chain
@@ -65,6 +65,7 @@ class ColumnModel:
         )
         block.stretch = Var(gaps, bounds=STRETCH_BOUNDS, initialize=1.0, doc=doc)
         block.stretch.fix()
+        block.plain_trays = Param(gaps, mutable=True, initialize=0, doc="In each gap")
         self._build_feeds()
         self._build_ends()
         self._build_products()
@@ -223,9 +224,10 @@ class ColumnModel:
         return None if gap is None else self.block.stretch[gap]
 
     def count(self, levels: Container[int]) -> Value:
-        """The real trays that some levels stand for."""
+        """The real trays that some levels stand for. They must hold whole gaps."""
         gaps = Counter(self.layout.gap_of(j) for j in self.network.trays if j in levels)
-        return gaps.pop(None, 0) + sum(n * self.block.stretch[gap] for gap, n in gaps.items())
+        counts, stretch = self.block.plain_trays, self.block.stretch
+        return gaps.pop(None, 0) + sum(counts[gap] * stretch[gap] for gap in gaps)
 
     def feed_stream(self, k: int) -> Stream:
         feed, parts = self.block.feed[k], None
@@ -326,6 +328,7 @@ class ColumnModel:
                 tray.activate() if j <= layout.trays else tray.deactivate()
         for j in range(len(block.tray) + 1, layout.trays + 1):
             self._build_level(block.tray[j])
+        block.plain_trays.store_values(dict(enumerate(layout.gaps)))
         for j in network.stages:
             self._close(j)
         self._set_given_values()

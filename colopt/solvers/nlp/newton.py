@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csc_matrix
 
 from colopt.solvers.nlp.program import Program
-from colopt.solvers.nlp.sparse import Factoriser, Solve
+from colopt.solvers.nlp.sparse import Factoriser, Factors
 
 TOLERANCE = 1e-11
 _SHORTEST_STEP = 0.02  # in residence times of a stage
@@ -124,7 +124,7 @@ class Equations:
         return Attempt(x, bool(np.abs(residual).max() < max(tolerance, _ACCEPTABLE)))
 
     def _coast(
-        self, x: np.ndarray, residual: np.ndarray, solve: Solve, offset: Any, tolerance: float
+        self, x: np.ndarray, residual: np.ndarray, solve: Factors, offset: Any, tolerance: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """Go on with the last Jacobian for as long as it serves nearly as well as a new one."""
         while (size := np.abs(residual).max()) > tolerance:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import Suffix
 from pyomo.core.staleflag import StaleFlagManager
+from scipy.sparse import csr_matrix
 
 from colopt.case.errors import InputError
 from colopt.models.blocks.containers import plain_bounds
@@ -153,7 +154,7 @@ class Program:
                     prices.append(group.price)
                     starts.append(max(0.0, np.max(sign * (bound - values)[bounded])))
         self._slack_rows, self._slack_columns = np.array(rows, int), np.array(columns, int)
-        self._slack_signs, self.prices = np.array(signs), np.array(prices)
+        self.slack_signs, self.prices = np.array(signs), np.array(prices)
         self.start = np.r_[self.start, starts]
         self.lower = np.r_[self.lower, np.zeros(len(prices))]
         self.upper = np.r_[self.upper, np.full(len(prices), np.inf)]
@@ -210,7 +211,7 @@ class Program:
 
     def constraints(self, x: np.ndarray) -> np.ndarray:
         values = self._row_values(x)[self._kept] * self.row_scale
-        np.add.at(values, self._slack_rows, self._slack_signs * x[self._slack_columns])
+        np.add.at(values, self._slack_rows, self.slack_signs * x[self._slack_columns])
         return values
 
     def jacobianstructure(self) -> tuple[np.ndarray, np.ndarray]:
@@ -218,7 +219,7 @@ class Program:
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         entries = self._row_derivatives(x)[self._in_jacobian] * self._jacobian_scale
-        return np.concatenate([entries, self._slack_signs])
+        return np.concatenate([entries, self.slack_signs])
 
     @cached_property
     def _hessian_pattern(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -232,12 +233,26 @@ class Program:
     def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
         return self._hessian_pattern[2:]
 
-    def hessian(self, x: np.ndarray, multipliers: np.ndarray, factor: float) -> np.ndarray:
+    def _second_derivatives(
+        self, x: np.ndarray, multipliers: np.ndarray, factor: float
+    ) -> np.ndarray:
         self._move_to(x)
         weights = np.zeros(len(self._system.rows))
         weights[self._kept] = multipliers * self.row_scale
         if self._objective_row >= 0:
             weights[self._objective_row] = factor * self.objective_scale
+        return self._system.hessian(weights)
+
+    def hessian(self, x: np.ndarray, multipliers: np.ndarray, factor: float) -> np.ndarray:
         kept, target, rows, columns = self._hessian_pattern
-        summed = np.bincount(target, self._system.hessian(weights)[kept], minlength=len(rows))
-        return summed / (self.scale[rows] * self.scale[columns])
+        entries = self._second_derivatives(x, multipliers, factor)[kept]
+        return np.bincount(target, entries, len(rows)) / (self.scale[rows] * self.scale[columns])
+
+    def half_hessian(self, x: np.ndarray, multipliers: np.ndarray) -> csr_matrix:
+        """With its transpose it makes the Hessian. It saves sorting the entries for IPOPT."""
+        first, second = (self._column_of[side] for side in self._system.hessian_entries)
+        kept = (first >= 0) & (second >= 0)
+        rows, columns, size = first[kept], second[kept], len(self.variables)
+        entries = self._second_derivatives(x, multipliers, 1.0)[kept] / self.scale[rows]
+        entries *= np.where(rows == columns, 0.5, 1.0) / self.scale[columns]
+        return csr_matrix((entries, (rows, columns)), shape=(size, size))

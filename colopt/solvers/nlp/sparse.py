@@ -1,14 +1,31 @@
 """Factorise one sparse matrix after another, all with their entries in the same places."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
-Solve = Callable[[np.ndarray], np.ndarray]
 # A column's matrix has few like columns side by side, so SuperLU's blocking only costs time.
 _UNBLOCKED = {"panel_size": 1, "relax": 1}
+
+
+@dataclass(frozen=True)
+class Factors:
+    """Of a matrix whose columns were put in `places`, if they were moved."""
+
+    lu: Any
+    places: np.ndarray | None = None
+
+    def __call__(self, right: np.ndarray, *, transposed: bool = False) -> np.ndarray:
+        if self.places is None:
+            return self.lu.solve(right, "T" if transposed else "N")
+        if not transposed:
+            return self.lu.solve(right)[self.places]
+        moved = np.empty_like(right)
+        moved[self.places] = right
+        return self.lu.solve(moved, "T")
 
 
 class Factoriser:
@@ -29,7 +46,7 @@ class Factoriser:
         starts = np.searchsorted(keys, size * np.arange(size + 1))
         self._matrix = csc_matrix((np.zeros(len(keys)), keys % size, starts), shape=(size, size))
 
-    def __call__(self, entries: np.ndarray) -> Solve | None:
+    def __call__(self, entries: np.ndarray) -> Factors | None:
         """What solves with this matrix, or None if it is singular."""
         if not np.isfinite(entries).all():
             return None
@@ -40,7 +57,7 @@ class Factoriser:
         except RuntimeError:
             return None
         if places is not None:
-            return lambda right: factors.solve(right)[places]
+            return Factors(factors, places)
         self._places = factors.perm_c.astype(int)
         self._lay_out(self._places[self.columns])
-        return factors.solve
+        return Factors(factors)

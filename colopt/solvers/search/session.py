@@ -17,6 +17,7 @@ from colopt.solvers.edits import Edits, tray_of
 from colopt.solvers.nlp.compiled import Compiler
 from colopt.solvers.nlp.program import suffix_values
 from colopt.solvers.optimise import Ending, Optimiser, Trial
+from colopt.solvers.reduced.elimination import Structure
 from colopt.solvers.start.converge import FEED_TOLERANCE, Converger
 
 Progress = Callable[[str], None]
@@ -89,6 +90,9 @@ class DesignSession:
         own = {tag: rows for tag, rows in self.plant.tagged().items() if tag not in dropped}
         return own | tag_added(self.user_rows)
 
+    def _structure(self) -> Structure | None:
+        return self.converger.structure()
+
     def _scales(self) -> dict[int, float]:
         return self._user_scales | self.plant.scales()
 
@@ -110,7 +114,9 @@ class DesignSession:
         optional = bool(rival and rival.feasible and distance != Distance.NEAR)
         for _ in range(_MOST_FEED_ROUNDS):
             problem = self.objective, self._scales(), self._tagged()
-            trial = self.optimiser.solve(*problem, distance, rival=rival, optional=optional)
+            trial = self.optimiser.solve(
+                *problem, distance, rival=rival, optional=optional, structure=self._structure()
+            )
             if not trial.converged or (
                 optional and rival and trial.lags(rival, _NOT_WORTH_SETTLING)
             ):
@@ -124,7 +130,12 @@ class DesignSession:
     def sketch(self, distance: Distance) -> Snapshot:
         """A rough optimum, which is enough to count trays by."""
         trial = self.optimiser.solve(
-            self.objective, self._scales(), self._tagged(), distance, rough=True
+            self.objective,
+            self._scales(),
+            self._tagged(),
+            distance,
+            rough=True,
+            structure=self._structure(),
         )
         return self.snapshot(trial)
 

@@ -49,6 +49,9 @@ class SharedSession(DesignSession):
         rows = outside(self.optimiser.model, [p.model for p in self.plants.values()], Constraint)
         return own | tag_added(row for row in rows if row.active and not row.equality)
 
+    def _structure(self) -> None:
+        """The decisions of the rest of the model are not known."""
+
     def _scales(self) -> dict[int, float]:
         root = self.optimiser.model
         system = self.optimiser.compiler.system(row_groups(root), self.objective)

@@ -14,7 +14,6 @@ from colopt.solvers.search.beds import BedSearch, GridCheck
 from colopt.solvers.search.moves import hardware_moves, neighbours
 from colopt.solvers.search.session import DesignSession, Progress, Snapshot
 from colopt.solvers.search.stretching import HOPELESS_MISS, Stretching
-from colopt.solvers.start.converge import FEED_TOLERANCE
 from colopt.solvers.start.estimate import Estimate
 
 #: Gains as shares of the objective, below which a move is not made: to other hardware, to another
@@ -144,7 +143,10 @@ class Search:
         best = first
         if self.process.sizes_trays and (first.trial.breaks_limits or not first.trial.pinched):
             best = self._cross_vacuum(self._choose_hardware(first))
-        is_miscounted = best is not first and first.trial.violation > _MISCOUNTING_MISS
+        is_changed = first.trial.violation > _MISCOUNTING_MISS or first.trial.lags(
+            best.trial, _CLEAR_LOSS
+        )
+        is_miscounted = best is not first and is_changed
         is_uncounted = self.stalled and not (self._stretching.stretched or best.trial.feasible)
         if not (is_miscounted or is_uncounted):
             return best
@@ -278,17 +280,13 @@ class Search:
 
     def _finish_beds(self, coarse: Snapshot) -> Snapshot:
         beds = BedSearch(self.session)
-        best = refined = beds.counted_and_refined(coarse, refines=self.guess is not None)
+        best = beds.counted_and_refined(coarse, refines=self.guess is not None)
         self.grid, self._solved = beds.check, {}
-        is_exact = self.grid.change is not None and self.session.feed_error < FEED_TOLERANCE
         if (best := beds.freed_if_stale(best)).trial.feasible:
             self.session.move(best := self.descend(best))
             best = best if best.hardware.beds else beds.whole(best)
         self.pinched = self.pinched or self.plant.is_at_tallest()
-        if not (is_exact and best.trial is refined.trial):
-            return self.polished(best)
-        self.session.move(best)
-        return best
+        return self.polished(best)
 
     def polished(self, best: Snapshot) -> Snapshot:
         """Solved to its last digits."""

@@ -17,10 +17,18 @@ from colopt.solvers.nlp.compiled import Compiler, rows_of
 from colopt.solvers.nlp.newton import Equations
 from colopt.solvers.nlp.program import Program
 from colopt.solvers.nlp.sparse import Factoriser
+from colopt.solvers.reduced.elimination import Structure
 from colopt.solvers.start.beds import BedStart
 from colopt.solvers.start.estimate import Estimate
 from colopt.solvers.start.profile import cascade_of, first_profile, load_profile
-from colopt.solvers.start.settling import inertia, off_the_cut, reach_specs, settle, with_distillate
+from colopt.solvers.start.settling import (
+    TALL,
+    inertia,
+    off_the_cut,
+    reach_specs,
+    settle,
+    with_distillate,
+)
 from colopt.solvers.start.trial_sizes import trial_trays
 
 _SWEEPS = 15
@@ -44,6 +52,7 @@ class Converger:
         self.plant, self.compiler = plant, compiler
         self._factoriser: Factoriser | None = None
         self._beds = BedStart(plant)
+        self._by_impurity = False
 
     def _mesh_groups(self) -> list[list[Any]]:
         column = self.plant.column
@@ -76,8 +85,32 @@ class Converger:
         if process.has_both_ends:
             flows.append(block.condenser.log_liquid)
         if process.distils:
-            flows.append(self.plant.column.product("distillate").log_flow)
+            flows.append(self._cut())
         return flows
+
+    def _cut(self) -> Any:
+        """What says where the feed is cut: the distillate's flow, or else its impurity."""
+        column, heavy = self.plant.column, self.plant.keys.heavy
+        if self._by_impurity and heavy is not None:
+            return column.product("distillate").log_fractions[heavy]
+        return column.product("distillate").log_flow
+
+    def structure(self) -> Structure:
+        """What an optimiser may take for the decisions, from which the equations give the rest."""
+        plant, block = self.plant, self.plant.column.block
+        sizes = [s.variable(name) for s in plant.sections or () for name in s.sizes]
+        decisions = (
+            block.top_pressure,
+            *block.stretch.values(),
+            *sizes,
+            *self._operation(duties=False),
+        )
+        duties = map(plant.column.duty, (*plant.network.ends, *plant.column.pumparounds))
+        ends = _variables(list(plant.column.ends.values()), ("log_x",))
+        return Structure(*(set(map(id, x)) for x in (decisions, self._fractions(), duties, ends)))
+
+    def _fractions(self) -> list[Any]:
+        return _variables(self.plant.column.stages, ("log_x", "log_y", "interface_log_x"))
 
     def _rated_variables(self) -> list[Any]:
         """What the ratings define, and what is held until they come in."""
@@ -86,8 +119,7 @@ class Converger:
 
     def equations(self, groups: list[list[Any]], held: Iterable[Any]) -> Equations:
         program = Program(self.compiler.system(groups), self.plant.scales(), held=held)
-        fractions = _variables(self.plant.column.stages, ("log_x", "log_y", "interface_log_x"))
-        equations = Equations(program, set(map(id, fractions)), like=self._factoriser)
+        equations = Equations(program, set(map(id, self._fractions())), like=self._factoriser)
         if equations.is_square:
             self._factoriser = equations.factoriser
         return equations
@@ -101,11 +133,28 @@ class Converger:
         load_profile(self.plant.column, cascade, profile, guess)
         return self._resolve_mesh()
 
+    def _start_on_impurity(self, layout: Layout, guess: Estimate) -> bool:
+        """A design cuts sharply, and in a tall column the flows then hardly place the front."""
+        plant, process, heavy = self.plant, self.plant.process, guess.keys.heavy
+        is_tall = layout.trays >= TALL and not process.fills
+        if heavy is None or not (is_tall and process.designing and process.has_both_ends):
+            return False
+        cascade = cascade_of(process, layout, guess)
+        load_profile(plant.column, cascade, first_profile(process, cascade, guess, _SWEEPS), guess)
+        self._by_impurity = True
+        assign(self._cut(), math.log(guess.top[heavy] / guess.top.sum()))
+        equations = self._mesh()
+        attempt = equations.follow(equations.program.start, most_steps=12)
+        equations.program.load(attempt.x)
+        self._by_impurity = False
+        return attempt.converged
+
+    def _mesh(self) -> Equations:
+        held = *self._hardware(), *self._operation(), *self._rated_variables()
+        return self.equations(self._mesh_groups(), held)
+
     def _resolve_mesh(self) -> bool:
-        equations = self.equations(
-            self._mesh_groups(), [*self._hardware(), *self._operation(), *self._rated_variables()]
-        )
-        if not equations.is_square:
+        if not (equations := self._mesh()).is_square:
             return False
         attempt = settle(self.plant, equations)
         if attempt.converged:
@@ -131,7 +180,8 @@ class Converger:
         if plant.process.has_both_ends:
             # Away from a sharp cut, a composition front rests at one end and is easy to find.
             ways += [(with_distillate(guess, change), _SWEEPS) for change in (-0.1, 0.1)]
-        if not any(self._solve_mesh(layout, *way) for way in ways):
+        self._by_impurity = self._start_on_impurity(layout, guess)
+        if not (self._by_impurity or any(self._solve_mesh(layout, *way) for way in ways)):
             raise SolverError(
                 "The column's equations did not converge from a cold start. Check that two phases "
                 "can exist on every tray at this pressure and these flows."

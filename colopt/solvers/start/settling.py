@@ -14,7 +14,7 @@ from colopt.solvers.start.estimate import Estimate
 #: The largest residual of a column in which all but a composition front is in place.
 _NEARLY = 2e-2
 #: From this many trays, a front can be too far from its place to creep there.
-_TALL = 60
+TALL = 60
 
 
 def _is_by_flows(plant: Plant) -> bool:
@@ -23,7 +23,7 @@ def _is_by_flows(plant: Plant) -> bool:
 
 
 def _has_a_loose_front(plant: Plant) -> bool:
-    return plant.layout.trays >= _TALL and plant.process.has_reboiler and _is_by_flows(plant)
+    return plant.layout.trays >= TALL and plant.process.has_reboiler and _is_by_flows(plant)
 
 
 def off_the_cut(plant: Plant, guess: Estimate) -> Estimate:

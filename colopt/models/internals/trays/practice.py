@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 from colopt.case.tables.internals import Internals
 from colopt.correlations.limits import Limit
-from colopt.correlations.smooth import larger, soft_min
+from colopt.correlations.smooth import Value, larger, soft_min
 from colopt.correlations.trays import valve_and_cap
 from colopt.correlations.trays.flooding import GLITSCH_METHODS
-from colopt.correlations.trays.geometry import Loads, Tray
-from colopt.correlations.trays.hydraulics import choke, hole_pitch_ratio, least_pitch_ratio
+from colopt.correlations.trays.geometry import Tray
+from colopt.correlations.trays.hydraulics import hole_pitch_ratio, least_pitch_ratio
 
 #: m. Below the least there is no room for a manway in each pass. The greatest is a convention,
 #: beyond which the liquid's gradient and stagnant sides call for another pass.
@@ -97,16 +97,15 @@ class Practice:
             limits.append(Limit("most_flow_path", tray.flow_path, MOST_FLOW_PATH, unit="m"))
         return limits
 
-    def liquid_limits(self, k: int, tray: Tray, end_loads: Sequence[Loads]) -> list[Limit]:
-        """The rule that needs the loads, which are those at the two ends of the section.
+    def liquid_limits(self, k: int, tray: Tray, chokes: Sequence[Value]) -> list[Limit]:
+        """The rule that needs how near the downcomer is to choking, at the section's two ends.
 
         Without it a downcomer would grow just to lengthen the weir, or to blank off holes.
         """
         given = self._internals.for_section("downcomer_fraction", k)
-        if not (given.is_open and tray.method in GLITSCH_METHODS and end_loads):
+        if not (given.is_open and tray.method in GLITSCH_METHODS and chokes):
             return []
-        chokes = [choke(tray, loads) for loads in end_loads]
-        needs = [_MOST_DOWNCOMER_MARGIN * limit.value / limit.bound for limit in chokes]
+        needs = [_MOST_DOWNCOMER_MARGIN * share for share in chokes]
         if tray.passes > 1:
             needs.append(_LEAST_INNER_DOWNCOMER / tray.inner_downcomer_width * _ROOM_BETWEEN_RULES)
         most = larger(_USUAL_DOWNCOMER, *(tray.downcomer_fraction * need for need in needs))

@@ -8,13 +8,17 @@ import numpy as np
 
 from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import exp
+from colopt.correlations.trays.flooding import GLITSCH_METHODS
 from colopt.correlations.trays.geometry import Tray
-from colopt.correlations.trays.hydraulics import Rating, rate_tray
+from colopt.correlations.trays.hydraulics import Rating, choke, rate_tray
 from colopt.correlations.trays.prediction import Prediction, predict, predict_without_tray
 from colopt.models.blocks.containers import values_of
 from colopt.models.internals.protocol import Rater, Recorder, SectionInternals, Unknowns
 from colopt.models.transfer.stage import fractions, vapor_temperature
 from colopt.properties.tray_fluids import TrayFluids
+
+#: The intermediate result that a rule of practice reads.
+CHOKE = "choke"
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,9 @@ class TrayRater(Rater):
         if tray is None:
             return None, predict_without_tray(method, fluids) if method else None
         rating = rate_tray(tray, fluids.loads, self.column.process.tables.limits, fluids.keep)
+        if tray.method in GLITSCH_METHODS and self.column.process.sizes_trays:
+            limit = choke(tray, fluids.loads)
+            fluids.keep(CHOKE, limit.value / limit.bound)
         return rating, predict(method, tray, fluids.loads, rating, fluids) if method else None
 
     def key(self, j: int) -> Hashable:

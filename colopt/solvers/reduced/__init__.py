@@ -1,0 +1,1 @@
+"""Optimisation in the space of a few decisions, with the states eliminated."""
