@@ -220,9 +220,13 @@ class Search:
         bounds, pressure.bounds = pressure.bounds, above if pressure.value < VACUUM else below
         try:
             found = self._optimise(optional=True)
+            self.session.report("Trying another pressure", found)
+            if found.trial.feasible and not found.trial.lags(best.trial, _CLEAR_LOSS):
+                self._losers = _Losers()  # hardware that lost on one side may win on the other
+                found = self._choose_hardware(found)
+                self.session.move(found)
         finally:
             pressure.bounds = bounds
-        self.session.report("Trying another pressure", found)
         if not found.trial.beats(best.trial, _HARDWARE_GAIN):
             return best
         self._solved = {}
