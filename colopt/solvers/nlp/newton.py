@@ -15,7 +15,7 @@ TOLERANCE = 1e-11
 _SHORTEST_STEP = 0.02  # in residence times of a stage
 _COASTING = 0.03  # the share of the residual that a step may leave, for its Jacobian to be kept
 _SHORT_CUT_STEPS = (80, 240, 720)
-_ACCEPTABLE = 1e-9  # where rounding stops Newton's method short of the tolerance
+ACCEPTABLE = 1e-9  # where rounding stops Newton's method short of the tolerance
 
 
 @dataclass(frozen=True)
@@ -51,36 +51,36 @@ class Equations:
         self._row_of = np.full(len(program.rows), -1)
         self._row_of[self._rows] = np.arange(len(self._rows))
         self._entries = np.flatnonzero(self._row_of[rows] >= 0)
-        self._pattern = self._row_of[rows[self._entries]], columns[self._entries], self._size
+        self.pattern = self._row_of[rows[self._entries]], columns[self._entries], self._size
         self._like = like
         self._is_fraction = np.array([id(variable) in logarithms for variable in program.variables])
 
     @cached_property
     def factoriser(self) -> Factoriser:
         like = self._like
-        return like if like and like.suits(*self._pattern) else Factoriser(*self._pattern)
+        return like if like and like.suits(*self.pattern) else Factoriser(*self.pattern)
 
     def residual(self, x: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
             return (self.program.constraints(x) - self.program.row_lower)[self._rows]
 
-    def _jacobian(self, x: np.ndarray) -> np.ndarray:
+    def jacobian(self, x: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
             return self.program.jacobian(x)[self._entries]
 
     def tangent(self, row: Any) -> np.ndarray | None:
         """How a solution at the program's start moves with one row's right-hand side."""
-        solve = self.factoriser(self._jacobian(self.program.start))
-        return solve(self._unit(row)) if solve else None
+        solve = self.factoriser(self.jacobian(self.program.start))
+        return solve(self.unit(row)) if solve else None
 
-    def _unit(self, row: Any) -> np.ndarray:
+    def unit(self, row: Any) -> np.ndarray:
         return np.array([self.program.rows[k] is row for k in self._rows], dtype=float)
 
-    def _weights(self, x: np.ndarray) -> np.ndarray:
+    def weights(self, x: np.ndarray) -> np.ndarray:
         """How much a unit change of each variable matters."""
         return np.where(self._is_fraction, np.exp(0.25 * np.clip(x, -20, 0)), self._matters)
 
-    def _moved(self, x: np.ndarray, step: np.ndarray) -> np.ndarray:
+    def moved(self, x: np.ndarray, step: np.ndarray) -> np.ndarray:
         lower, upper = self.program.lower, self.program.upper
         moved = np.clip(x + step, x - 0.9 * (x - lower), x + 0.9 * (upper - x))
         return np.where(self._is_fraction, np.minimum(moved, np.maximum(0.5 * x, x + 1)), moved)
@@ -100,15 +100,15 @@ class Equations:
             size = np.abs(residual).max()
             if size < tolerance:
                 return Attempt(x, True)
-            if not np.isfinite(size) or (solve := self.factoriser(self._jacobian(x))) is None:
+            if not np.isfinite(size) or (solve := self.factoriser(self.jacobian(x))) is None:
                 break
-            step, weights = solve(-residual), self._weights(x)
+            step, weights = solve(-residual), self.weights(x)
             if not np.isfinite(step).all():
                 break
             length = np.linalg.norm(weights * step)
             damping = min(1.0, 4 * damping, longest / np.abs(weights * step).max())
             while damping > 1e-4:
-                trial = self._moved(x, damping * step)
+                trial = self.moved(x, damping * step)
                 after = self.residual(trial) - offset
                 if np.isfinite(after).all() and (
                     np.linalg.norm(after) < (1 - 0.3 * damping) * np.linalg.norm(residual)
@@ -121,14 +121,14 @@ class Equations:
             x, residual = trial, after
             if np.abs(residual).max() < _COASTING * size:
                 x, residual = self._coast(x, residual, solve, offset, tolerance)
-        return Attempt(x, bool(np.abs(residual).max() < max(tolerance, _ACCEPTABLE)))
+        return Attempt(x, bool(np.abs(residual).max() < max(tolerance, ACCEPTABLE)))
 
     def _coast(
         self, x: np.ndarray, residual: np.ndarray, solve: Factors, offset: Any, tolerance: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """Go on with the last Jacobian for as long as it serves nearly as well as a new one."""
         while (size := np.abs(residual).max()) > tolerance:
-            trial = self._moved(x, solve(-residual))
+            trial = self.moved(x, solve(-residual))
             after = self.residual(trial) - offset
             if not np.abs(after).max() < _COASTING * size:
                 break
@@ -161,13 +161,13 @@ class Equations:
         singular. With a variable on the front pinned, and a row that moves it left open, it is not.
         This is Rheinboldt's continuation.
         """
-        (rows, columns, count), unit = self._pattern, self._unit(row)
-        solve = self.factoriser(self._jacobian(x))
+        (rows, columns, count), unit = self.pattern, self.unit(row)
+        solve = self.factoriser(self.jacobian(x))
         slope = solve(unit) if solve else np.nan * unit
         gap, radius = 0.0, 1.0
         pinned: dict[int, Factoriser] = {}
         for _ in range(most_steps):
-            speed = np.abs(self._weights(x) * slope)
+            speed = np.abs(self.weights(x) * slope)
             if not (0 < speed.max() < np.inf and radius > 1e-3):
                 break
             if (pin := int(np.argmax(speed))) not in pinned:
@@ -175,14 +175,14 @@ class Equations:
                 pinned[pin] = Factoriser(*border, count + 1)
             reach = abs(gap) * speed.max()
             share = radius / max(reach, radius)
-            trial = self._moved(x, -share * gap * slope)
+            trial = self.moved(x, -share * gap * slope)
             if found := self._correct(trial, (1 - share) * gap, unit, pinned[pin]):
                 (x, gap, slope), radius = found, min(1.3 * radius, 2.0)
                 if abs(gap) < TOLERANCE:
                     break
             else:
                 radius = 0.5 * min(radius, reach)
-        return Attempt(x, bool(np.abs(self.residual(x)).max() < _ACCEPTABLE))
+        return Attempt(x, bool(np.abs(self.residual(x)).max() < ACCEPTABLE))
 
     def _correct(
         self, x: np.ndarray, gap: float, unit: np.ndarray, pinned: Factoriser
@@ -190,12 +190,12 @@ class Equations:
         """A point at which only the open row is not met, that row's gap, and the slope by it."""
         missed = self.residual(x) - gap * unit
         for _ in range(8):
-            if (solve := pinned(np.r_[self._jacobian(x), -1.0, 1.0])) is None:
+            if (solve := pinned(np.r_[self.jacobian(x), -1.0, 1.0])) is None:
                 break
             step = solve(np.r_[-missed, 0.0])
-            if not np.abs(self._weights(x) * step[:-1]).max() < 2:
+            if not np.abs(self.weights(x) * step[:-1]).max() < 2:
                 break
-            x, gap = self._moved(x, step[:-1]), gap + step[-1]
+            x, gap = self.moved(x, step[:-1]), gap + step[-1]
             missed = self.residual(x) - gap * unit
             if np.abs(missed).max() < max(1e-3 * abs(gap), 0.1 * TOLERANCE):
                 tangent = solve(np.r_[0 * x, 1.0])
@@ -220,7 +220,7 @@ class Equations:
         rows, columns, masses = map(np.array, zip(*known, strict=True))
         mass = csc_matrix((-masses, (rows, columns)), shape=(self._size, self._size))
         factoriser = Factoriser(
-            np.r_[self._pattern[0], rows], np.r_[self._pattern[1], columns], self._size
+            np.r_[self.pattern[0], rows], np.r_[self.pattern[1], columns], self._size
         )
         residual, time_step = self.residual(x), 0.3
         radius = 1.0
@@ -229,15 +229,15 @@ class Equations:
                 break
             if count in _SHORT_CUT_STEPS and (solved := short_cut(x)):
                 return solved
-            solve = factoriser(np.r_[self._jacobian(x), -masses / time_step])
+            solve = factoriser(np.r_[self.jacobian(x), -masses / time_step])
             step = solve(-residual) if solve else np.full(self._size, np.nan)
-            weights = self._weights(x)
+            weights = self.weights(x)
             reach = np.abs(weights * step).max()
             if solve is None or not np.isfinite(reach):
                 time_step, radius = 0.2 * time_step, 0.5 * radius
                 continue
             damping = min(1.0, radius / max(reach, 1e-300))
-            trial = self._moved(x, damping * step)
+            trial = self.moved(x, damping * step)
             after = self.residual(trial)
             # What the step's own linear model missed, as a further step.
             missed = after - (1 - damping) * residual + mass @ (trial - x) / time_step
@@ -249,4 +249,4 @@ class Equations:
             x, residual, radius = trial, after, min(1.0, 2 * radius)
             growth = 0.6 if damping < 1 else np.clip(np.sqrt(0.15 / (error + 1e-12)), 0.5, 5)
             time_step = float(np.clip(growth * time_step, _SHORTEST_STEP, 1e14))
-        return Attempt(x, bool(np.abs(residual).max() < _ACCEPTABLE))
+        return Attempt(x, bool(np.abs(residual).max() < ACCEPTABLE))
