@@ -217,6 +217,10 @@ class Plant:
         state = stream.temperature, stream.pressure, stream.fractions
         return logged + log(measure_of_mole(process.mixture, spec.setting, *state))
 
+    def reached(self, spec: Spec) -> float:
+        """Its quantity in the model as it stands."""
+        return self.spec_scales[spec.path].backward(value(self.measure(spec)))
+
     def impose_specs(self) -> None:
         """A simulation imposes the fixed specifications, and only reports on bounds."""
         rows = {}

@@ -94,6 +94,15 @@ def _overshoot_warnings(plant: Plant) -> list[str]:
     ]
 
 
+def _ideal_tray_warnings(plant: Plant) -> list[str]:
+    if not (trays := sorted(plant.column.ideal_trays)):
+        return []
+    return [
+        f"So much vapour is fed to tray {spans(trays)} that no solution was found at its Murphree "
+        "efficiency, and it is taken as ideal."
+    ]
+
+
 def _on_average(checks: list[tuple[Validity, list[str]]]) -> list[tuple[Validity, list[str]]]:
     """A correlation of whole plants has a range for a column's mean, not for each tray."""
     if not checks:
@@ -105,7 +114,7 @@ def _on_average(checks: list[tuple[Validity, list[str]]]) -> list[tuple[Validity
 def efficiency_warnings(plant: Plant, sections: list[SectionEfficiency]) -> list[str]:
     method = plant.process.efficiency.method
     if method is None:
-        return _overshoot_warnings(plant)
+        return _overshoot_warnings(plant) + _ideal_tray_warnings(plant)
     checks, capped, first = [], [], 1
     for section in sections:
         numbers = np.arange(len(section.stripping)) + first

@@ -4,11 +4,14 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NoReturn
 
+import numpy as np
+
 from colopt.case.case import Case, tables_of
 from colopt.case.errors import InfeasibleError, InputError, SolverError, keeping_warnings
 from colopt.case.readings import case_keys
 from colopt.case.tables.internals import SECTION_SETTINGS
 from colopt.models import freedom
+from colopt.models.blocks.containers import values_of
 from colopt.models.blocks.tags import RowKind
 from colopt.models.network.process import Process, make_process
 from colopt.models.plant import Plant
@@ -20,6 +23,7 @@ from colopt.results.records.column import ColumnResult, Rounding
 from colopt.solvers.attempts import Distance
 from colopt.solvers.diagnosis import screening
 from colopt.solvers.diagnosis.misses import ConflictError, diagnose, explain_failure
+from colopt.solvers.diagnosis.reach import not_found, out_of_reach
 from colopt.solvers.edits import Baseline, Edits, check_bounds, check_solvable
 from colopt.solvers.nlp.compiled import row_groups, without_collections
 from colopt.solvers.nlp.interface import fill_suffixes
@@ -34,6 +38,7 @@ from colopt.solvers.search.session import DesignSession, Progress
 from colopt.solvers.search.steps import Search
 from colopt.solvers.start.estimate import Estimate, estimate, starting_pressure, typical_efficiency
 from colopt.solvers.start.first_layout import first_layout
+from colopt.solvers.start.tracing import Tracer
 
 
 def prepare(case: Case, mode: str | None, like: Process | None = None) -> Process:
@@ -183,6 +188,7 @@ class Problem:
         if not process.sizes_trays and self._edits.only_limits:
             if not (self._private and self._specs_met):
                 self._simulate()
+            session.converger.restore_efficiencies()
             second = settle_branch(session)
             if session.converger.correct_keys():
                 self._simulate()
@@ -218,13 +224,23 @@ class Problem:
         session = self._session
         if self._specs_met and session.converger.meet_specs():
             return
-        nearest = session.solve(Distance.FAR)
-        if nearest.trial.feasible:
-            self._require(session.polish().trial)
-        elif not session.converger.restart_elsewhere(self._guess):
-            session.move(nearest)
-            self._require(nearest.trial)
+        miss = None
+        if freedom.fixed_specs(self._process):
+            if (miss := Tracer(session.converger).run(self._guess)) is None:
+                self._specs_met = True
+                return
+            if miss.is_proven:
+                self._refuse_gases(self._guess.top)
+                raise out_of_reach(self._plant, miss, self._guess)
+        nearest = session.solve(Distance.FAR).trial
+        if miss and not nearest.feasible:
+            raise explain_failure(self._process, self._guess, not_found(miss))
+        self._require(session.polish().trial if nearest.feasible else nearest)
         self._specs_met = True
+
+    def _refuse_gases(self, distillate: np.ndarray) -> None:
+        if error := screening.noncondensable_error(self._process, distillate / distillate.sum()):
+            raise error
 
     def _simulate_grid(self) -> float:
         self._simulate()
@@ -263,6 +279,7 @@ class Problem:
 
     def _describe(self, trial: Trial | None) -> ColumnResult:
         plant = self._plant
+        self._refuse_gases(np.exp(values_of(plant.column.stages[:1], "log_x")[:, 0]))
         if plant.sections and not plant.process.designing:
             utilities = plant.cheapest_utilities()
             if utilities != plant.hardware.utilities:

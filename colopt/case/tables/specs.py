@@ -70,6 +70,11 @@ class Spec:
         return unit if self.quantity.endswith("flow") else ""
 
     @property
+    def is_quality(self) -> bool:
+        """Whether it is about what a product holds."""
+        return self.quantity in (*SHARES, "temperature")
+
+    @property
     def path(self) -> str:
         return ".".join(part for part in (self.product, self.quantity, self.component) if part)
 

@@ -46,6 +46,8 @@ class ColumnModel:
         self.scales: list[tuple[Any, float]] = []
         #: By id, the variables whose given values a user has changed in the model.
         self.pinned: set[int] = set()
+        #: Trays that are taken as ideal, since Murphree's relation has no solution on them.
+        self.ideal_trays: frozenset[int] = frozenset()
         self._transfers: dict[tuple[StageKind, int | None], Transfer] = {}
         #: By the id of each stage: how it was last wired, and the kind of its transfer.
         self._wiring: dict[int, object] = {}
@@ -362,7 +364,8 @@ class ColumnModel:
             tray, k = self.block.tray[j], network.section_of[j - 1]
             if given.method is None and id(tray.efficiency) not in self.pinned:
                 by_section = given.sections[k] if given.sections else given.value
-                tray.efficiency.fix(given.trays[j - 1] if given.trays else by_section or 1.0)
+                own = given.trays[j - 1] if given.trays else by_section or 1.0
+                tray.efficiency.fix(1.0 if j in self.ideal_trays else own)
             if process.column.bottom_pressure is not None:
                 tray.pressure_drop.fix(process.column.tray_drop(network.layout.trays))
         for k, fill in process.fills.items():

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,24 @@ from colopt.models.equipment import outfit
 from colopt.models.network.process import Process
 from colopt.models.plant import Plant
 from colopt.properties.equilibrium.flash import normalise
-from colopt.properties.mixture import stack
-from colopt.solvers.diagnosis.screening import asked, critical_region_error, past_azeotrope, shown
+from colopt.solvers.diagnosis.screening import (
+    asked,
+    critical_region_error,
+    noncondensable_error,
+    past_azeotrope,
+    shown,
+)
 from colopt.solvers.optimise import REACH, Trial
-from colopt.solvers.start.estimate import Estimate, estimate, typical_efficiency
+from colopt.solvers.start.estimate import Estimate, estimate
 
 _LOST = 55.0  # log odds, near the floor for traces, where no slope is left to follow
-_HEAT_SPECS = (
+_DRY = -9.0  # the logarithm of a flow over the feed
+#: Differences in ln K at which components boil as one, and at which they plainly do not.
+_SAME_VOLATILITY, _OTHER_VOLATILITY = 0.04, 0.2
+#: Mole fractions from which a component counts. Lighter ones pass through a pinch in some amount.
+_MAIN_AT_AN_END, _MAIN_IN_A_PINCH = 0.01, 0.06
+_LONG_PINCH = 20  # trays
+HEAT_SPECS = (
     "reflux_ratio",
     "reflux_flow",
     "boilup_ratio",
@@ -42,6 +52,8 @@ def explain_failure(process: Process, guess: Estimate, error: SolverError) -> Co
         boils = process.has_reboiler if flows is guess.bottom else process.has_condenser
         if boils and (cause := critical_region_error(process, normalise(flows), what)):
             return cause
+    if cause := noncondensable_error(process, normalise(guess.top)):
+        return cause
     if process.tables.pumparounds:
         return SolverError(
             f"{error} Check too that each pumparound's flow can carry its duty, and that one "
@@ -50,85 +62,112 @@ def explain_failure(process: Process, guess: Estimate, error: SolverError) -> Co
     return error
 
 
-def _reached(plant: Plant, spec: Spec) -> float:
-    return plant.spec_scales[spec.path].backward(value(plant.measure(spec)))
+def _alike(plant: Plant, stage: Any, least: float) -> list[int]:
+    """A stage's main components, if they boil as one there and not elsewhere in the column."""
+    x, log_k = np.exp(values_of([stage], "log_x")[:, 0]), values_of([stage], "log_k")[:, 0]
+    main = np.flatnonzero(x > least)
+    if len(main) < 2 or np.ptp(log_k[main]) > _SAME_VOLATILITY:
+        return []
+    spread = np.ptp(values_of(plant.column.stages, "log_k")[main], axis=0).max()
+    return main.tolist() if spread > _OTHER_VOLATILITY else []
+
+
+def idle_trays(plant: Plant) -> list[Any]:
+    """Those of a long pinch at an azeotrope, which lighter components may keep from the end."""
+    idle = [tray for tray in plant.column.trays if _alike(plant, tray, _MAIN_IN_A_PINCH)]
+    return idle if len(idle) >= _LONG_PINCH else []
 
 
 def azeotrope_reached(plant: Plant, specs: list[Spec]) -> tuple[str, list[str]] | None:
-    """A pair whose volatilities have met at an end of the column, so that trays gain nothing."""
-    names = plant.process.mixture.names
-    for stage in (plant.column.stages[0], plant.column.stages[-1]):
-        x = np.exp([v.value for v in stage.log_x.values()])
-        log_k = stack([v.value for v in stage.log_k.values()], np.array(0.0))
-        main = np.flatnonzero(x > 0.01)
-        named = any(spec.component in [names[i] for i in main] for spec in specs)
-        meet = all(abs(log_k[i] - log_k[j]) < 0.04 for i, j in combinations(main, 2))
-        spread = np.ptp(
-            [[s.log_k[names[i]].value for i in main] for s in plant.column.stages], axis=1
-        ).max()
-        if named and len(main) > 1 and meet and spread > 0.2:
-            parts = ", ".join(f"{x[i]:.3f} {names[i]}" for i in main)
+    """Components whose volatilities have met, so that trays gain nothing."""
+    names, stages, idle = plant.process.mixture.names, plant.column.stages, idle_trays(plant)
+    places = [(stage, _MAIN_AT_AN_END, "ends") for stage in (stages[0], stages[-1])]
+    places += [(idle[len(idle) // 2], _MAIN_IN_A_PINCH, "pinches")] if idle else []
+    for stage, least, verb in places:
+        main = [names[i] for i in _alike(plant, stage, least)]
+        if any(spec.component in main for spec in specs):
+            parts = ", ".join(f"{math.exp(stage.log_x[name].value):.3f} {name}" for name in main)
             cause = (
-                f"The column ends at an azeotrope near {stage.temperature.value:.1f} K, with mole "
-                f"fractions of {parts}."
+                f"The column {verb} at an azeotrope near {stage.temperature.value:.1f} K, with "
+                f"mole fractions of {parts}."
             )
-            return cause, [names[i] for i in main]
+            return cause, main
     return None
 
 
-def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
-    process, trays = plant.process, plant.layout.trays
-    if packed := bool(plant.beds):
-        internals, too_few = "packing", f"There is too little packing ({plant.extent()})"
-    else:
-        internals, too_few = "trays", f"There are too few trays ({trays})"
-    nearest = "; ".join(
-        f"{asked(spec)} was asked and {shown(spec, _reached(plant, spec))} is the nearest"
-        for spec in broken
-    )
-    qualities = [spec for spec in process.specs if spec.quantity in (*SHARES, "temperature")]
+def at_azeotrope(process: Process, reached: tuple[str, list[str]], nearest: str) -> InfeasibleError:
+    remedy = past_azeotrope(process, reached[1])
+    return InfeasibleError(f"{reached[0]} Therefore {nearest}. {remedy}")
+
+
+def runs_dry(plant: Plant, nearest: str) -> str | None:
+    """What to say of a column that has all but no reflux or no boil-up."""
     flows = {
         phase: values_of(plant.column.trays, f"log_{phase}").min() for phase in ("liquid", "vapor")
     }
     ratios = {name: plant.model.column.component(name) for name in plant.ratios}
-    starved = [name for name, v in ratios.items() if v.value < 1.01 * v.lb] + [
-        s for s, low in flows.items() if low < -9
-    ]
-    if starved:
-        lacking = "reflux" if starved[0] in ("reflux_ratio", "liquid") else "boil-up"
-        return InfeasibleError(
-            f"The energy and material balances leave no {lacking}, so part of the column runs "
-            f"dry: {nearest}. Ask for more {lacking} or a sharper split, or change the feed's "
-            "thermal state."
-        )
-    if not qualities:
+    starved = [name for name, v in ratios.items() if v.value < 1.01 * v.lb]
+    starved += [phase for phase, least in flows.items() if least < _DRY]
+    if not starved:
+        return None
+    lacking = "reflux" if starved[0] in ("reflux_ratio", "liquid") else "boil-up"
+    return (
+        f"The energy and material balances leave no {lacking}, so part of the column runs "
+        f"dry: {nearest}. Ask for more {lacking} or a sharper split, or change the feed's "
+        "thermal state."
+    )
+
+
+def unlimited_estimate(plant: Plant) -> Estimate | None:
+    """Of the separation that is asked for, with any reflux. It takes two purities."""
+    process = plant.process
+    if sum(spec.is_quality for spec in process.specs) < 2:
+        return None
+    rest = tuple(spec for spec in process.tables.specs if spec.quantity not in HEAT_SPECS)
+    tables = process.tables.model_copy(update={"specs": rest})
+    unlimited = replace(process, tables=tables, designing=True)
+    return estimate(unlimited, plant.model.column.top_pressure.value)
+
+
+def trays_needed(plant: Plant, shortcut: Estimate | None) -> str:
+    """A sentence on Fenske's least trays, if the column has fewer."""
+    if shortcut is None or plant.beds:
+        return ""
+    efficiency = float(np.mean([tray.efficiency.value for tray in plant.column.trays]))
+    fewest = math.ceil((shortcut.minimum_stages - 1) / efficiency)
+    return f" Even at total reflux this needs about {fewest} trays." * (fewest > plant.layout.trays)
+
+
+def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
+    process, trays = plant.process, plant.layout.trays
+    if plant.beds:
+        internals, too_few = "packing", f"There is too little packing ({plant.extent()})"
+    else:
+        internals, too_few = "trays", f"There are too few trays ({trays})"
+    nearest = "; ".join(
+        f"{asked(spec)} was asked and {shown(spec, plant.reached(spec))} is the nearest"
+        for spec in broken
+    )
+    if dry := runs_dry(plant, nearest):
+        return InfeasibleError(dry)
+    if not any(spec.is_quality for spec in process.specs):
         return SolverError(f"No solution was found for these flows: {nearest}.")
     if any(s.quantity in SHARES and abs(value(plant.measure(s))) > _LOST for s in broken):
         return SolverError(
             f"The solver lost a component in a trace, and could not recover: {nearest}."
         )
     if reached := azeotrope_reached(plant, broken):
-        remedy = past_azeotrope(process, reached[1])
-        return InfeasibleError(f"{reached[0]} Therefore {nearest}. {remedy}")
+        return at_azeotrope(process, reached, nearest)
     if not process.distils:
         lack = "too little solvent or stripping gas"
         in_vain = f"More {internals} would not help: there is {lack}, or it is not clean enough"
         cause = in_vain if pinched else f"{too_few}, or {lack}"
         return InfeasibleError(f"{cause}: {nearest}.")
-    heat = [spec for spec in process.specs if spec.quantity in _HEAT_SPECS]
-    rest = tuple(spec for spec in process.tables.specs if spec not in heat)
-    unlimited = replace(
-        process, tables=process.tables.model_copy(update={"specs": rest}), designing=True
-    )
-    shortcut = (
-        estimate(unlimited, plant.model.column.top_pressure.value) if len(qualities) > 1 else None
-    )
-    efficiency = float(
-        np.mean([tray.efficiency.value for tray in plant.column.trays])
-    ) or typical_efficiency(process)
-    fewest = shortcut and not packed and math.ceil((shortcut.minimum_stages - 1) / efficiency)
+    heat = [spec for spec in process.specs if spec.quantity in HEAT_SPECS]
+    shortcut = unlimited_estimate(plant)
+    needed = trays_needed(plant, shortcut)
     reflux = math.exp(value(plant.ratios["reflux_ratio"])) if process.has_condenser else None
-    if heat and not (fewest and fewest > trays):
+    if heat and not needed:
         allowed = next((s.setting.high for s in heat if s.quantity == "reflux_ratio"), reflux)
         if shortcut and allowed and allowed < shortcut.minimum_reflux * (1.3 if pinched else 1):
             found = reflux if any(spec in heat for spec in broken) else None
@@ -149,7 +188,6 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
         )
     if plant.can_grow():
         return SolverError(f"No design was found, although the column may be taller: {nearest}.")
-    needed = f" Even at total reflux this needs about {fewest} trays." * (int(fewest or 0) > trays)
     return InfeasibleError(
         f"{too_few}: {nearest}.{needed} Allow more {internals}, or ask for less purity."
     )

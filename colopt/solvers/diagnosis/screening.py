@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import linprog
 
-from colopt.case.errors import InfeasibleError
+from colopt.case.errors import InfeasibleError, listing
 from colopt.case.fields import VOLUME_FLOW, Setting
 from colopt.case.tables.specs import SHARES, Spec
 from colopt.models.network.process import Process
@@ -18,6 +18,7 @@ from colopt.properties.equilibrium.gamma_phi import GammaPhi
 from colopt.solvers.classical.binary import curve_of
 
 _LEAST_PRODUCT = 1e-9  # of the feed
+_TRACE_OF_GAS = 1e-9  # a mole fraction that any liquid dissolves
 _UNITS = {"temperature": " K", "condenser.duty": " W", "reboiler.duty": " W"}
 
 
@@ -215,6 +216,29 @@ def critical_region_error(process: Process, z: np.ndarray, what: str) -> Infeasi
     return InfeasibleError(
         f"column.pressure: {pressure / 1e5:.4g} bar is above the critical region of {what}, which "
         f"stops boiling at about {highest / 1e5:.3g} bar. Lower the pressure."
+    )
+
+
+def noncondensable_error(process: Process, z: np.ndarray) -> InfeasibleError | None:
+    """An error if a gas keeps a distillate from all condensing before the rest of it freezes."""
+    mixture, pressure = process.mixture.real, process.pressure_range[1]
+    main = mixture.components[int(np.argmax(z))]
+    if process.column.condenser != "total" or not main.melting_point:
+        return None
+    critical = np.array([own.critical_temperature or math.inf for own in mixture.components])
+    is_gas = (critical < main.melting_point) & (z > _TRACE_OF_GAS)
+    if not is_gas.any():
+        return None
+    coldest = min(utility.temperature for utility in process.tables.cost.condenser_coolants)
+    with np.errstate(all="ignore"):
+        boiling = flash.bubble_point(mixture, pressure, z)
+    if boiling.converged[0] and boiling.temperature[0] > min(main.melting_point, coldest):
+        return None
+    return InfeasibleError(
+        f"column.condenser: a total condenser cannot condense the {z[is_gas].sum():.2g} mole "
+        f"fraction of {listing(np.array(mixture.names)[is_gas])} in the distillate, since "
+        f'{main.name} would freeze first, at {main.melting_point:.0f} K. Use "mixed", which vents '
+        'the gas, or "partial".'
     )
 
 

@@ -11,7 +11,7 @@ from colopt.models.blocks.tags import RowKind
 from colopt.models.network.column import STRETCH_BOUNDS
 from colopt.models.network.layout import Layout
 from colopt.solvers.attempts import Distance
-from colopt.solvers.diagnosis.misses import azeotrope_reached
+from colopt.solvers.diagnosis.misses import azeotrope_reached, idle_trays
 from colopt.solvers.optimise import REACH
 from colopt.solvers.search.moves import hardware_moves
 from colopt.solvers.search.session import DesignSession, Snapshot
@@ -81,13 +81,18 @@ class Stretching:
                 return rounded
         return layout
 
-    def _is_pinched(self, shorter: Snapshot, taller: Snapshot, wanted: Layout) -> bool:
+    def _is_pinched(self, shorter: Snapshot | None, taller: Snapshot, wanted: Layout) -> bool:
         """Whether still more trays are wanted, though the last brought the purities no nearer."""
         missed, miss = {t.name for t in taller.trial.missed(RowKind.SPEC)}, taller.trial.violation
         specs = [spec for spec in self.plant.process.specs if spec.path in missed]
-        if not (specs and wanted.trays > taller.layout.trays > _MUCH_TALLER * shorter.layout.trays):
+        if not (specs and wanted.trays > taller.layout.trays):
             return False
         is_blocked = miss > HOPELESS_MISS and azeotrope_reached(self.plant, specs)
+        # With one feed there is no entrainer, which might yet find its place.
+        if is_blocked and len(self.plant.process.feeds) == 1 and idle_trays(self.plant):
+            return True
+        if shorter is None or taller.layout.trays <= _MUCH_TALLER * shorter.layout.trays:
+            return False
         share = _AZEOTROPE_SHARE if is_blocked else _PINCH_SHARE
         return miss > max(share * shorter.trial.violation, _SLIGHT_MISS)
 
@@ -141,7 +146,7 @@ class Stretching:
                 break
             seen.add(found.layout)
             layout = self._rounded(found.layout, gaps)
-            if last and self._is_pinched(last, found, layout):
+            if self._is_pinched(last, found, layout):
                 found.trial.pinched = True
                 return found
             change = np.abs(np.subtract(layout.gaps, found.layout.gaps)).max()

@@ -1,8 +1,10 @@
 """Bring a column from no starting values to a solution of its equations."""
 
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,13 +22,15 @@ from colopt.solvers.nlp.sparse import Factoriser
 from colopt.solvers.reduced.elimination import Structure
 from colopt.solvers.start.beds import BedStart
 from colopt.solvers.start.estimate import Estimate
-from colopt.solvers.start.profile import cascade_of, first_profile, load_profile
+from colopt.solvers.start.profile import cascade_of, first_profile, flat_profile, load_profile
 from colopt.solvers.start.settling import (
     TALL,
+    easy_guesses,
     inertia,
     off_the_cut,
     reach_specs,
     settle,
+    swept_trays,
     with_distillate,
 )
 from colopt.solvers.start.trial_sizes import trial_trays
@@ -76,12 +80,16 @@ class Converger:
         sizes = sections.variables() if sections else []
         return [block.top_pressure, *block.stretch.values(), *sizes]
 
-    def _operation(self, *, duties: bool = True) -> list[Any]:
+    def _streams(self, *, duties: bool = True) -> list[Any]:
+        column = self.plant.column
+        flows = [loop.cooler_duty for loop in column.pumparounds.values() if duties]
+        flows += [feed.log_flow for feed in column.block.feed.values()]
+        return flows + [draw.log_drawn for draw in column.block.draw.values()]
+
+    def operation(self, *, duties: bool = True) -> list[Any]:
         """The flows, and the pumparounds' duties, that stand in for the specifications at first."""
         process, block = self.plant.process, self.plant.column.block
-        flows = [loop.cooler_duty for loop in self.plant.column.pumparounds.values() if duties]
-        flows += [feed.log_flow for feed in block.feed.values()]
-        flows += [draw.log_drawn for draw in block.draw.values()]
+        flows = self._streams(duties=duties)
         if process.has_both_ends:
             flows.append(block.condenser.log_liquid)
         if process.distils:
@@ -103,11 +111,16 @@ class Converger:
             block.top_pressure,
             *block.stretch.values(),
             *sizes,
-            *self._operation(duties=False),
+            *self.operation(duties=False),
         )
         duties = map(plant.column.duty, (*plant.network.ends, *plant.column.pumparounds))
         ends = _variables(list(plant.column.ends.values()), ("log_x",))
         return Structure(*(set(map(id, x)) for x in (decisions, self._fractions(), duties, ends)))
+
+    def flows(self) -> list[Any]:
+        """The logarithms of the flows between the stages, and of those that enter and leave."""
+        passed = _variables(self.plant.column.stages, ("log_liquid", "log_vapor"))
+        return passed + self.operation(duties=False)
 
     def _fractions(self) -> list[Any]:
         return _variables(self.plant.column.stages, ("log_x", "log_y", "interface_log_x"))
@@ -124,14 +137,21 @@ class Converger:
             self._factoriser = equations.factoriser
         return equations
 
-    def _solve_mesh(self, layout: Layout, guess: Estimate, sweeps: int) -> bool:
+    def _profiles(self, layout: Layout, guess: Estimate, sweeps: int) -> Iterator[None]:
+        """Load each starting profile in turn. With no `sweeps` it is flat."""
         process = self.plant.process
         if process.fills:
-            return any(self._resolve_mesh() for _ in self._beds.starts(layout, guess, sweeps))
+            yield from (None for _ in self._beds.starts(layout, guess, max(sweeps, 1)))
+            return
         cascade = cascade_of(process, layout, guess)
-        profile = first_profile(process, cascade, guess, sweeps)
-        load_profile(self.plant.column, cascade, profile, guess)
-        return self._resolve_mesh()
+        for j in self.plant.column.ideal_trays:
+            cascade.efficiency[:, j - self.plant.network.stages[0]] = 1.0
+        rough = partial(first_profile, sweeps=sweeps) if sweeps else flat_profile
+        load_profile(self.plant.column, cascade, rough(process, cascade, guess), guess)
+        yield
+
+    def _solve_mesh(self, layout: Layout, guess: Estimate, sweeps: int) -> bool:
+        return any(self._resolve_mesh() for _ in self._profiles(layout, guess, sweeps))
 
     def _start_on_impurity(self, layout: Layout, guess: Estimate) -> bool:
         """A design cuts sharply, and in a tall column the flows then hardly place the front."""
@@ -149,12 +169,26 @@ class Converger:
         self._by_impurity = False
         return attempt.converged
 
+    def _solve_on_ratios(self, layout: Layout, easy: Estimate, *, flat: bool) -> bool:
+        """Estimated flows may be ones that the energy balance rules out. Ratios never are."""
+        plant, block = self.plant, self.plant.column.block
+        held = [*self._hardware(), *self._streams(), *self._rated_variables()]
+        held += map(block.component, plant.ratios)
+        for _ in self._profiles(layout, easy, 0 if flat else _SWEEPS):
+            self.read_ratios()
+            if self._settle(self.equations([*self._mesh_groups(), rows_of(block.ratios)], held)):
+                return True
+        return False
+
     def _mesh(self) -> Equations:
-        held = *self._hardware(), *self._operation(), *self._rated_variables()
+        held = *self._hardware(), *self.operation(), *self._rated_variables()
         return self.equations(self._mesh_groups(), held)
 
     def _resolve_mesh(self) -> bool:
-        if not (equations := self._mesh()).is_square:
+        return self._settle(self._mesh())
+
+    def _settle(self, equations: Equations) -> bool:
+        if not equations.is_square:
             return False
         attempt = settle(self.plant, equations)
         if attempt.converged:
@@ -167,27 +201,51 @@ class Converger:
         if finer := self._beds.finer(layout):
             self._start_on(finer, guess)
 
+    def _ways(self, layout: Layout, guess: Estimate) -> Iterator[bool]:
+        """Whether each way to a first solution succeeds, the likeliest first."""
+        process, easy = self.plant.process, easy_guesses(self.plant.process, guess)
+        self._by_impurity = self._start_on_impurity(layout, guess)
+        yield self._by_impurity or self._solve_mesh(layout, guess, _SWEEPS)
+        # A simulation can be traced from any column, while a design should start near its own.
+        if easy and not process.designing:
+            yield self._solve_on_ratios(layout, easy[0], flat=False)
+        yield self._solve_mesh(layout, guess, 1)
+        # Too little reflux or boil-up for the feed's heat leaves a section dry, so offer more.
+        richer = 2 * guess.reflux_ratio + 1 + guess.bottom.sum() / guess.top.sum() / 4
+        yield self._solve_mesh(layout, replace(guess, reflux_ratio=richer), 60)
+        # Away from a sharp cut, a composition front rests at one end and is easy to find.
+        for change in (-0.1, 0.1) if process.has_both_ends else ():
+            yield self._solve_mesh(layout, with_distillate(guess, change), _SWEEPS)
+        ways = list(itertools.product(easy, (False, True)))
+        for other, flat in ways if process.designing else ways[1:]:
+            yield self._solve_on_ratios(layout, other, flat=flat)
+
     def _start_on(self, layout: Layout, guess: Estimate) -> None:
         plant = self.plant
-        plant.arrange(layout, rated=False)
-        guess = off_the_cut(plant, guess)
-        # Too little reflux or boil-up for the feed's heat leaves a section dry, so offer more.
-        richer = replace(
-            guess,
-            reflux_ratio=2 * guess.reflux_ratio + 1 + guess.bottom.sum() / guess.top.sum() / 4,
+        for ideal in dict.fromkeys((frozenset(), swept_trays(plant, layout))):
+            plant.column.ideal_trays = ideal
+            plant.arrange(layout, rated=False)
+            if any(self._ways(layout, off_the_cut(plant, guess))):
+                self._finish_start()
+                return
+        raise SolverError(
+            "The column's equations did not converge from a cold start. Check that two phases "
+            "can exist on every tray at this pressure and these flows."
         )
-        ways = [(guess, _SWEEPS), (guess, 1), (richer, 60)]
-        if plant.process.has_both_ends:
-            # Away from a sharp cut, a composition front rests at one end and is easy to find.
-            ways += [(with_distillate(guess, change), _SWEEPS) for change in (-0.1, 0.1)]
-        self._by_impurity = self._start_on_impurity(layout, guess)
-        if not (self._by_impurity or any(self._solve_mesh(layout, *way) for way in ways)):
-            raise SolverError(
-                "The column's equations did not converge from a cold start. Check that two phases "
-                "can exist on every tray at this pressure and these flows."
-            )
+
+    def restore_efficiencies(self) -> None:
+        """In a solved simulation, give each of the ideal trays its own back, if that solves."""
+        plant, column = self.plant, self.plant.column
+        for j in sorted(column.ideal_trays):
+            before, column.ideal_trays = column.ideal_trays, column.ideal_trays - {j}
+            plant.arrange(plant.layout)
+            if not self.meet_specs(briefly=True):
+                column.ideal_trays = before
+                plant.arrange(plant.layout)
+
+    def _finish_start(self) -> None:
         if targets := self._target_groups():
-            held = *self._hardware(), *self._operation(duties=False), *self._rated_variables()
+            held = *self._hardware(), *self.operation(duties=False), *self._rated_variables()
             equations = self.equations(self._mesh_groups() + targets, held)
             equations.program.load(equations.follow(equations.program.start).x)
         self.fit_trays()
@@ -207,7 +265,7 @@ class Converger:
         plant.arrange(plant.layout, hardware)
         plant.start_ratings()
         equations = self.equations(
-            self._mesh_groups() + self._rating_groups(), [*self._hardware(), *self._operation()]
+            self._mesh_groups() + self._rating_groups(), [*self._hardware(), *self.operation()]
         )
         attempt = equations.follow(equations.program.start)
         if not attempt.converged:
@@ -220,13 +278,15 @@ class Converger:
         for name, logged in self.plant.ratios.items():
             assign(self.plant.model.column.component(name), math.exp(value(logged)))
 
-    def _simulation(self) -> Equations:
-        specs = [[row] for row in self.plant.model.specs.values()] + self._target_groups()
-        return self.equations(self._mesh_groups() + self._rating_groups() + specs, self._hardware())
+    def simulation(self, specs: Iterable[Any] | None = None, held: Iterable[Any] = ()) -> Equations:
+        """With all its specifications, or with some of their rows and some flows `held`."""
+        rows = [[row] for row in (self.plant.model.specs.values() if specs is None else specs)]
+        groups = self._mesh_groups() + self._rating_groups() + rows + self._target_groups()
+        return self.equations(groups, [*self._hardware(), *held])
 
     def slope(self, spec: Any, expression: Any) -> float | None:
         """Of an expression with a specification's value, in a solved simulation."""
-        equations, before = self._simulation(), value(expression)
+        equations, before = self.simulation(), value(expression)
         start, direction = equations.program.start, equations.tangent(spec)
         if direction is None:
             return None
@@ -242,36 +302,28 @@ class Converger:
         return self._resolve_mesh()
 
     def meet_specs(self, *, briefly: bool = False) -> bool:
-        """Solve a simulation's own equations. A failure leaves the model as near as it got."""
+        """Solve a simulation's own equations. A failure leaves the model as it was."""
         plant = self.plant
         for _ in range(20):
-            equations = self._simulation()
+            equations = self.simulation()
             if not equations.is_square:
                 return False
-            attempt = reach_specs(plant, equations, briefly=briefly)
+            if not (attempt := reach_specs(plant, equations, briefly=briefly)).converged:
+                return False
             equations.program.load(attempt.x)
             self.read_ratios()
-            if not attempt.converged or plant.column.refresh_feeds() < FEED_TOLERANCE:
-                return attempt.converged
+            if plant.column.refresh_feeds() < FEED_TOLERANCE:
+                return True
         return False
 
-    def restart_elsewhere(self, guess: Estimate) -> bool:
-        """Try other distillate rates, since a fold can lie between the first and the solution."""
-        process, fed = self.plant.process, guess.top + guess.bottom
-        if not process.distils or process.total_reflux:
-            return False
-        for top in (0.5 * guess.top, guess.top + 0.5 * guess.bottom):
-            reflux = guess.reflux_ratio * guess.top.sum() / top.sum()
-            self.plant.arrange(self.plant.layout, rated=False)
-            if self._solve_mesh(
-                self.plant.layout,
-                replace(guess, top=top, bottom=fed - top, reflux_ratio=reflux),
-                _SWEEPS,
-            ):
-                self.fit_trays()
-                if self.meet_specs(briefly=True):
-                    return True
-        return False
+    def restart(self, easy: Estimate) -> bool:
+        """From cold again, on the present layout and with the ratios of another estimate."""
+        self.plant.arrange(layout := self.plant.layout, rated=False)
+        if is_solved := any(self._solve_on_ratios(layout, easy, flat=x) for x in (False, True)):
+            self._finish_start()
+        else:
+            self.plant.arrange(layout)
+        return is_solved
 
     def correct_keys(self) -> bool:
         """Take as keys the pair that the solved column really parts. True if they changed."""
@@ -296,7 +348,7 @@ class Converger:
     def refit(self) -> None:
         """Solve a new grid at the sizes that it took over. IPOPT would be far slower."""
         process, block, keys = self.plant.process, self.plant.model.column, self.plant.keys
-        held = self._operation()
+        held = self.operation()
         if process.has_both_ends and keys.heavy is not None and not process.total_reflux:
             # A sharp split is ill conditioned at fixed flows, so hold its impurities instead.
             light, heavy = (process.mixture.names[i] for i in (keys.light, keys.heavy))

@@ -1,6 +1,7 @@
 """Starting values: a layout, a profile by the classical methods, and trial trays."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from colopt.solvers.start.estimate import Estimate, typical_efficiency
 
 #: A sweep costs several of Newton's steps, so the sweeps only bring it within their reach.
 _ROUGH = 0.1
+_WIDE_SWEEPS = 60
 
 
 def cascade_of(process: Process, layout: Layout, guess: Estimate) -> Cascade:
@@ -101,6 +103,24 @@ def first_profile(
         blank = Profile(0 * depth, x, x, depth, depth)
         profile = constant_overflow(cascade, blank, overhead, guess.reflux_ratio * guess.top.sum())
         return bubble_point_method(cascade, profile, sweeps, tolerance)
+
+
+def flat_profile(process: Process, cascade: Cascade, guess: Estimate) -> Profile:
+    """Each stage is a flash of all the feed. It suits a wide boiling range, which sweeps do not."""
+    fed, share = normalise(cascade.feed.sum(axis=1)), guess.top.sum() / guess.feeds.sum()
+    with np.errstate(all="ignore"):
+        split = flash.at_vapor_fraction(
+            process.mixture, cascade.pressure, fed, share, tolerance=1e-4
+        )
+    flat = Profile(split.temperature, split.x, split.y, cascade.pressure, cascade.pressure)
+    reflux = guess.reflux_ratio * guess.top.sum()
+    flat = constant_overflow(cascade, flat, guess.overhead_vapor(process), reflux)
+    if process.has_condenser or cascade.reboiler == "total":
+        return flat
+    heat = cascade.heat.copy()  # a stripper is an absorber with a heated bottom
+    heat[-1] += flat.vapor[-1] * cascade.latent_heat
+    with np.errstate(all="ignore"):
+        return sum_rates_method(replace(cascade, heat=heat), flat, _WIDE_SWEEPS, _ROUGH)
 
 
 def load_profile(column: ColumnModel, cascade: Cascade, profile: Profile, guess: Estimate) -> None:

@@ -6,20 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.tables.specs import SHARES
+from colopt.models.network.layout import Layout
+from colopt.models.network.network import Role
+from colopt.models.network.process import Process
 from colopt.models.plant import Plant
 from colopt.solvers.nlp.newton import Attempt, Equations
-from colopt.solvers.start.estimate import Estimate
+from colopt.solvers.start.estimate import Estimate, typical_efficiency
 
 #: The largest residual of a column in which all but a composition front is in place.
 _NEARLY = 2e-2
 #: From this many trays, a front can be too far from its place to creep there.
 TALL = 60
+#: Of its estimate: a draw that no section misses.
+_SMALL_DRAW = 0.01
 
 
 def _is_by_flows(plant: Plant) -> bool:
     process = plant.process
-    return not (process.designing or any(spec.quantity in SHARES for spec in process.specs))
+    return not (process.designing or any(spec.is_quality for spec in process.specs))
 
 
 def _has_a_loose_front(plant: Plant) -> bool:
@@ -42,6 +46,46 @@ def with_distillate(guess: Estimate, change: float) -> Estimate:
     source = bottom if change > 0 else top
     moved = change * min(top.sum(), bottom.sum()) * source / source.sum()
     return replace(guess, top=top + moved, bottom=bottom - moved)
+
+
+def _easy(process: Process, guess: Estimate, drawn: np.ndarray) -> Estimate:
+    vapor, total = float(guess.feeds @ process.vapor_shares), guess.feeds.sum() - drawn.sum()
+    if not process.has_reboiler:
+        wanted = min(vapor / 3, 0.5 * total)
+    elif not process.has_condenser:
+        wanted = min(vapor + 0.3 * max(total - vapor, 0.0), 0.95 * total)
+    else:
+        wanted = float(np.clip(guess.top.sum(), 0.1 * total, 0.9 * total))
+    scale = total / (guess.top + guess.bottom).sum()
+    top, bottom = scale * guess.top, scale * guess.bottom
+    source = bottom if wanted > top.sum() else top
+    moved = (wanted - top.sum()) * source / source.sum()
+    easy = replace(guess, top=top + moved, bottom=bottom - moved, draws=drawn)
+    needed = (vapor + 2 * drawn.sum() + 0.5 * total) / wanted
+    return replace(easy, reflux_ratio=max(needed, 1.0) if process.has_both_ends else 2.0)
+
+
+def easy_guesses(process: Process, guess: Estimate) -> list[Estimate]:
+    """With ample flows in every section. The draws are first as estimated, then next to none."""
+    if not process.distils or process.total_reflux:
+        return []
+    shares = (1.0, _SMALL_DRAW) if guess.draws.size else (1.0,)
+    draws = [x * guess.draws for x in shares if x * guess.draws.sum() < guess.feeds.sum()]
+    return [_easy(process, guess, drawn) for drawn in draws]
+
+
+def swept_trays(plant: Plant, layout: Layout) -> frozenset[int]:
+    """Those of a simulation at a given efficiency that vapour is fed to.
+
+    Murphree's relation has a share of a tray's vapour pass unchanged from the tray below. Where a
+    feed multiplies the vapour, that can be more of a component than there is.
+    """
+    process, given = plant.process, plant.process.efficiency
+    if process.designing or process.fills or given.method or given.components:
+        return frozenset()
+    network, is_real = process.plan.network(layout), typical_efficiency(process) < 1
+    fed = (j for k, j in network.places(Role.FEED).items() if process.vapor_shares[k] > 0)
+    return frozenset(j for j in fed if is_real and j in network.trays and j + 1 in network.stages)
 
 
 def inertia(plant: Plant) -> list[tuple[Any, Any, float]]:
@@ -68,8 +112,8 @@ def _slide(plant: Plant, equations: Equations, x: np.ndarray) -> Attempt | None:
     return attempt if attempt.converged else None
 
 
-def _relax(plant: Plant, equations: Equations, x: np.ndarray, *, patiently: bool) -> Attempt:
-    steps = 200 + 4 * plant.layout.trays if patiently else 80
+def _relax(plant: Plant, equations: Equations, x: np.ndarray) -> Attempt:
+    steps = 200 + 4 * plant.layout.trays
     return equations.relax(x, inertia(plant), steps, partial(_slide, plant, equations))
 
 
@@ -78,7 +122,7 @@ def settle(plant: Plant, equations: Equations) -> Attempt:
     x = equations.program.start
     attempt = equations.newton(x, iterations=25)
     if not attempt.converged:
-        attempt = _relax(plant, equations, x, patiently=True)
+        attempt = _relax(plant, equations, x)
     if not attempt.converged:
         attempt = equations.newton(attempt.x)
     return attempt if attempt.converged else equations.follow(x, most_steps=30)
@@ -91,11 +135,10 @@ def reach_specs(plant: Plant, equations: Equations, *, briefly: bool) -> Attempt
         direct = equations.newton(x, iterations=8)
         if solved := direct if direct.converged else _slide(plant, equations, x):
             return solved
-    attempt = equations.follow(x, most_steps=12 if briefly else 40)
-    if attempt.converged or briefly:
+    is_brief = briefly or not _is_by_flows(plant)  # tracing is then the surer way on
+    attempt = equations.follow(x, most_steps=12 if is_brief else 40)
+    if attempt.converged or is_brief:
         return attempt
     # With only flows fixed, a composition front can have to cross a whole section.
-    settled = _slide(plant, equations, attempt.x) or _relax(
-        plant, equations, attempt.x, patiently=_is_by_flows(plant)
-    )
+    settled = _slide(plant, equations, attempt.x) or _relax(plant, equations, attempt.x)
     return settled if settled.converged else attempt
