@@ -12,7 +12,7 @@ test: $(VENV)/.installed-dev
 
 # These design many columns, and take four fifths of the time.
 SLOW := flowsheets/test_ready solvers/test_search studies/batch/test_batch test_docs \
-	$(addprefix studies/test_,chemistry design hard_columns packed packed_defaults sensitivity services)
+	$(addprefix studies/test_,chemistry design hard_columns packed packed_defaults reach sensitivity services)
 
 quick: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(SLOW:%=--ignore=tests/%.py)

@@ -47,7 +47,7 @@ ACTIVITY = ["nrtl", "wilson", "uniquac", "unifac"]
 CUBIC = ["peng-robinson", "srk"]
 
 
-def _log_uniform(rng, low, high):
+def log_uniform(rng, low, high):
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
@@ -56,20 +56,20 @@ def _some(rng, names, least=2):
     return [names[k] for k in sorted(rng.choice(len(names), count, replace=False))]
 
 
-def _mixture(rng, *, zeotropic):
+def mixture(rng, *, zeotropic):
     """Names from light to heavy, a thermo table and a pressure."""
     family = rng.choice(4 if zeotropic else 6)
     if family == 0:
         names = _some(rng, PARAFFINS)
         # Stay clear of the critical point of the heaviest, and above the coldest refrigerant.
         highest = min(30e5, 0.7 * resolve(names[-1]).critical_pressure)
-        return names, {"model": str(rng.choice(CUBIC))}, _log_uniform(rng, 4e5, highest)
+        return names, {"model": str(rng.choice(CUBIC))}, log_uniform(rng, 4e5, highest)
     if family == 1:
         names = _some(rng, LIQUIDS[: 7 if zeotropic else 12])
         return (
             names,
             {"model": str(rng.choice(["ideal", "auto", *CUBIC]))},
-            _log_uniform(rng, 0.1e5, 1.5e5),
+            log_uniform(rng, 0.1e5, 1.5e5),
         )
     if family == 2:
         names, model = (
@@ -80,23 +80,23 @@ def _mixture(rng, *, zeotropic):
         if model == "constant-volatility":
             thermo["relative_volatility"] = {name: 2.0 ** -AROMATICS.index(name) for name in names}
             thermo["constant_molar_overflow"] = bool(rng.random() < 0.5)
-        return names, thermo, _log_uniform(rng, 0.1e5, 2.5e5)
+        return names, thermo, log_uniform(rng, 0.1e5, 2.5e5)
     names = _some(rng, ALCOHOLS if family == 3 else POLAR)
     thermo = {
         "model": str(rng.choice(ACTIVITY)),
         "excess_enthalpy": bool(rng.random() < 0.2),
         "vapor_fugacity": bool(rng.random() < 0.2),
     }
-    return names, thermo, _log_uniform(rng, 0.2e5, 5e5)
+    return names, thermo, log_uniform(rng, 0.2e5, 5e5)
 
 
-def _fractions(rng, names, keep=()):
+def fractions_of(rng, names, keep=()):
     """Some components become traces, and some are left out."""
     z = rng.dirichlet(np.full(len(names), 2.0)) + 0.02
     keep = keep or rng.choice(len(names), 2, replace=False)
     for k in range(len(names)):
         if k not in keep and (luck := rng.random()) < 0.25:
-            z[k] = 0.0 if luck < 0.08 else _log_uniform(rng, 1e-9, 1e-4)
+            z[k] = 0.0 if luck < 0.08 else log_uniform(rng, 1e-9, 1e-4)
     return dict(zip(names, (z / z.sum()).tolist(), strict=True))
 
 
@@ -107,7 +107,7 @@ def _absorber(rng, flow, trays):
             "nitrogen",
             "water",
             {"model": str(rng.choice(ACTIVITY))},
-            _log_uniform(rng, 1e5, 3e5),
+            log_uniform(rng, 1e5, 3e5),
         )
     else:
         solutes = _some(rng, ["ethane", "propane", "butane", "pentane"], least=1)
@@ -115,11 +115,11 @@ def _absorber(rng, flow, trays):
             "methane",
             "decane",
             {"model": str(rng.choice(CUBIC))},
-            _log_uniform(rng, 2e5, 30e5),
+            log_uniform(rng, 2e5, 30e5),
         )
-    dilute = {name: _log_uniform(rng, 1e-6, 0.01) for name in solutes}
+    dilute = {name: log_uniform(rng, 1e-6, 0.01) for name in solutes}
     rich, lean = (solvent, gas) if rng.random() < 0.3 and gas == "nitrogen" else (gas, solvent)
-    flows = {gas: flow, solvent: flow * _log_uniform(rng, 0.5, 4)}
+    flows = {gas: flow, solvent: flow * log_uniform(rng, 0.5, 4)}
     feeds = [
         {
             "flow": flows[rich],
@@ -141,15 +141,15 @@ def _absorber(rng, flow, trays):
 
 def simulation(seed):
     rng = np.random.default_rng([1, seed])
-    flow, trays = _log_uniform(rng, 1e-3, 1e4), round(_log_uniform(rng, 3, 200))
+    flow, trays = log_uniform(rng, 1e-3, 1e4), round(log_uniform(rng, 3, 200))
     if rng.random() < 0.12:
         return _absorber(rng, flow, trays)
-    names, thermo, pressure = _mixture(rng, zeotropic=False)
+    names, thermo, pressure = mixture(rng, zeotropic=False)
     vapor = float(rng.choice([0.0, 0.0, rng.uniform(0, 1), 1.0]))
     feeds = [
         {
             "flow": flow,
-            "mole_fractions": _fractions(rng, names),
+            "mole_fractions": fractions_of(rng, names),
             "vapor_fraction": vapor,
             "tray": int(np.ceil(trays * rng.uniform(0.2, 0.8))),
         }
@@ -166,16 +166,16 @@ def simulation(seed):
     distillate, draws, luck = rng.uniform(0.15, 0.8), [], rng.random()
     # Enough reflux to condense a vapour feed, even where the latent heats differ severalfold.
     specs = {
-        "reflux_ratio": _log_uniform(rng, 0.5, 10) + 3 * vapor / distillate,
+        "reflux_ratio": log_uniform(rng, 0.5, 10) + 3 * vapor / distillate,
         "distillate.flow": distillate * flow,
     }
     if luck < 0.1:
         feeds[0] |= {"tray": 1, "vapor_fraction": 0.0}
-        column["condenser"], specs = "none", {"boilup_ratio": _log_uniform(rng, 0.2, 3)}
+        column["condenser"], specs = "none", {"boilup_ratio": log_uniform(rng, 0.2, 3)}
     elif luck < 0.25:
         other = {
             "flow": flow * rng.uniform(0.1, 1),
-            "mole_fractions": _fractions(rng, names),
+            "mole_fractions": fractions_of(rng, names),
             "vapor_fraction": 0.0,
         }
         feeds.append(other | {"tray": int(rng.integers(1, trays + 1))})
@@ -189,8 +189,8 @@ def simulation(seed):
         ]
     elif luck < 0.45:
         specs = {
-            "reflux_ratio": _log_uniform(rng, 0.8, 8) + 3 * vapor,
-            "boilup_ratio": _log_uniform(rng, 0.8, 6),
+            "reflux_ratio": log_uniform(rng, 0.8, 8) + 3 * vapor,
+            "boilup_ratio": log_uniform(rng, 0.8, 6),
         }
     elif luck < 0.5:
         column["reboiler"] = "total"
@@ -213,22 +213,25 @@ def by_purity(case, result):
     return case.with_values({"specs.distillate": {"recovery": {name: flows[name][0] / fed}}})
 
 
+def under_steam(names, pressure):
+    """A reboiler must stay under the hottest steam, so lower the pressure for heavy bottoms."""
+    return min(pressure, max(float(np.exp(resolve(names[-1]).log_vapor_pressure(490.0))), 3e5))
+
+
 def design(seed, **changes):
     rng = np.random.default_rng([2, seed])
-    names, thermo, pressure = _mixture(rng, zeotropic=True)
+    names, thermo, pressure = mixture(rng, zeotropic=True)
     light = int(rng.integers(len(names) - 1))
-    fractions = _fractions(rng, names, keep=(light, light + 1))
-    # A reboiler must stay under the hottest steam, so lower the pressure for heavy bottoms.
-    heaviest = resolve(names[-1])
-    pressure = min(pressure, max(float(np.exp(heaviest.log_vapor_pressure(490.0))), 3e5))
+    fractions = fractions_of(rng, names, keep=(light, light + 1))
+    pressure = under_steam(names, pressure)
     feed = {
-        "flow": _log_uniform(rng, 1e-3, 1e4),
+        "flow": log_uniform(rng, 1e-3, 1e4),
         "mole_fractions": fractions,
         "vapor_fraction": float(rng.choice([0.0, 0.0, rng.uniform(0, 1)])),
     }
     specs = {
-        f"distillate.recovery.{names[light]}": {"min": 1 - _log_uniform(rng, 1e-4, 0.05)},
-        f"bottoms.recovery.{names[light + 1]}": {"min": 1 - _log_uniform(rng, 1e-4, 0.05)},
+        f"distillate.recovery.{names[light]}": {"min": 1 - log_uniform(rng, 1e-4, 0.05)},
+        f"bottoms.recovery.{names[light + 1]}": {"min": 1 - log_uniform(rng, 1e-4, 0.05)},
     }
     case = colopt.Case(
         components=names, thermo=thermo, feeds=[feed], column={"pressure": pressure}, specs=specs
@@ -259,7 +262,7 @@ def packed(seed):
     """A design: of a distillation, or one time in four of an absorber or a stripper."""
     rng = np.random.default_rng([3, seed])
     internals = {"type": "packed", "packing": str(rng.choice(PACKINGS))}
-    route, flow = rng.random(), _log_uniform(rng, 2, 500)
+    route, flow = rng.random(), log_uniform(rng, 2, 500)
     if route < 0.3:
         internals |= {"hetp" if route < 0.2 else "htu": "predicted" if route > 0.1 else 0.5}
     if rng.random() < 0.75:
@@ -277,7 +280,7 @@ def packed(seed):
             "feeds.1.flow": {"min": 0.05 * rich["flow"], "max": 100 * rich["flow"]},
             "feeds.1.price": 1e-5,
             f"specs.{'bottoms' if absorbs else 'distillate'}.recovery.{names[1]}": {
-                "min": 1 - _log_uniform(rng, 1e-3, 0.1)
+                "min": 1 - log_uniform(rng, 1e-3, 0.1)
             },
         }
     )

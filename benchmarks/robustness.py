@@ -8,9 +8,18 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import colopt
-from benchmarks import generator
+from benchmarks import generator, harder
 
-TARGETS = {"simulate": (500, 0.99), "design": (100, 0.97), "packed": (100, 0.97)}
+#: For each kind of case: how many are run, and the share that has to solve.
+TARGETS = {
+    "simulate": (500, 0.99),
+    "design": (100, 0.97),
+    "packed": (100, 0.97),
+    "harder": (1000, 0.995),
+    "harder-design": (200, 0.99),
+}
+#: Seconds from which a case is listed.
+SLOW = 12
 
 
 def closes(result):
@@ -22,18 +31,24 @@ def closes(result):
     return bool(np.allclose(made, fed, rtol=1e-6, atol=1e-20 * fed.sum()))
 
 
+def _last_case(kind, seed):
+    """A simulation is first given by flows, and then on specifications that this has met."""
+    if kind in ("design", "packed"):
+        return getattr(generator, kind)(seed)
+    if kind == "harder-design":
+        return harder.design(seed)
+    case = harder.by_flows(seed) if kind == "harder" else generator.simulation(seed)
+    if (kind == "simulate" and seed % 3) or not (result := colopt.simulate(case)).ok:
+        return case
+    if kind == "harder":
+        return harder.respecified(seed, case, result)
+    return generator.by_purity(case, result)
+
+
 def run(kind, seed):
     """The status, the seconds taken and the message. A wrong "solved" has the status "WRONG"."""
-    started = time.perf_counter()
-    if kind != "simulate":
-        result = colopt.design(getattr(generator, kind)(seed))
-    else:
-        result = colopt.simulate(case := generator.simulation(seed))
-        if result.ok and seed % 3 == 0:
-            started, result = (
-                time.perf_counter(),
-                colopt.simulate(generator.by_purity(case, result)),
-            )
+    case, started = _last_case(kind, seed), time.perf_counter()
+    result = colopt.simulate(case) if kind in ("simulate", "harder") else colopt.design(case)
     wrong = result.ok and not (closes(result) and max(result.audit.values()) < 1e-6)
     return "WRONG" if wrong else result.status, time.perf_counter() - started, result.message
 
@@ -53,7 +68,7 @@ def main():
         for seed, (status, taken, message) in zip(seeds, outcomes, strict=True):
             statuses[status] += 1
             seconds.append(taken)
-            if status not in ("solved", "optimal") or taken > 45:
+            if status not in ("solved", "optimal") or taken > SLOW:
                 print(f"seed {seed}: {status} after {taken:.1f} s: {message}", flush=True)
     solved = statuses["solved"] + statuses["optimal"]
     print(f"{solved} of {len(seeds)} solved {dict(statuses)}")
