@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
-from colopt.solvers.nlp.curvature import Curvature, Damped, Reused, Step
+from colopt.solvers.nlp.curvature import Curvature, Damped, Reused, Step, Unneeded
 from colopt.solvers.nlp.program import Program
 
 #: How closely a rough solve meets its equations.
 ROUGH = 1e-4
+#: The error in the conditions of optimality at which IPOPT accepts a point as it stands.
+CHECKED = 1e-7
 _OPTIONS = {
     "option_file_name": "",
     "tol": 1e-8,
@@ -78,15 +80,20 @@ class Start:
         own = {"mu_init": self.barrier, "mu_strategy": strategy, "max_iter": self.iterations}
         pushes = {f"warm_start_{name}": self.push for name in _PUSHES}
         pushes |= {f"warm_start_{name}": self.slack_push for name in _SLACK_PUSHES}
+        own |= {"tol": CHECKED} if self is CHECK else {}
         return _OPTIONS | own | pushes | (_ROUGH_OPTIONS if aim.rough else {})
 
     def curvature(self, aim: Aim) -> type[Curvature]:
+        if self is CHECK:
+            return Unneeded
         if self is FRESH and not aim.optional:
             return Damped
         return Reused if self is _NEAR and (aim.rough or aim.rival is not None) else Curvature
 
 
 _NEAR = Start(1e-6, 1e-5, 1e-3, 60, warm=True)
+#: Has IPOPT test a point that is thought to be optimal, which takes no factorisation.
+CHECK = Start(1e-11, 1e-13, 1e-13, 0, warm=True)
 FRESH = Start(1e-3, 1e-2, 1e-2, 250, warm=False, adaptive=True)
 LAST_RESORT = Start(1e-1, 1e-2, 1e-2, 250, warm=False)
 #: What is tried in turn.

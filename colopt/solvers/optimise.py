@@ -6,7 +6,7 @@ the cause in a diagnosis.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import partial
 from typing import Any
@@ -16,7 +16,17 @@ import numpy as np
 from colopt.models.blocks.containers import remember
 from colopt.models.blocks.tags import ConstraintTag, RowKind, Tagged
 from colopt.models.equipment.exchangers import APPROACH_SCALE
-from colopt.solvers.attempts import LAST_RESORT, ROUGH, STARTS, Aim, Distance, EarlyStop, Start
+from colopt.solvers.attempts import (
+    CHECK,
+    CHECKED,
+    LAST_RESORT,
+    ROUGH,
+    STARTS,
+    Aim,
+    Distance,
+    EarlyStop,
+    Start,
+)
 from colopt.solvers.nlp.compiled import Compiler, row_groups
 from colopt.solvers.nlp.ipopt import Outcome, run_ipopt
 from colopt.solvers.nlp.program import Elastic, Program
@@ -27,8 +37,9 @@ FEASIBLE = 1e-7
 #: K by which pressure drop and purity can shift an exchanger's temperature.
 REACH = 8.0
 _WIDE_MISS = 0.05
-#: The error and the relative gain at which a solve in the decisions ends.
-_GOAL, _ROUGH_GOAL = (1e-8, 1e-9), (ROUGH, 1e-6)
+#: Where a solve in the decisions ends. The last one has to pass IPOPT's check.
+_GOAL, _ROUGH_GOAL = Goal(1e-8, 1e-9), Goal(ROUGH, 1e-6)
+_LAST_GOAL = Goal(2e-10, 1e-9, slope=0.3 * CHECKED, margin=1e-9)
 # IPOPT would let the equations be broken by 1e4 in all for a lower cost, and never find its way
 # back.
 _MOST_VIOLATION = 3.0
@@ -150,14 +161,15 @@ class Optimiser:
 
         The solve is given up once it is plain that a feasible `rival` is better, and each attempt
         at an `optional` one once it has gone astray. A `rough` one stops some digits short.
-        With a `structure`, IPOPT is only called for the last digits, or where all else fails.
+        With a `structure`, IPOPT is only called on the last solve, or where all else fails.
         """
         to_beat = rival.objective if rival and rival.feasible else None
         aim = Aim(to_beat, optional, rough, has_fallback=not self.persists)
         attempt = partial(self._attempt, objective, scales, tagged, list(held), aim)
-        if structure and objective is not None and distance is not Distance.NONE:
+        if structure and objective is not None:
             program = self._program(objective, scales, tagged, held)
-            if trial := self._descend(program, structure, tagged, aim, distance):
+            trial = self._descend(program, structure, tagged, aim, distance)
+            if trial and (distance is not Distance.NONE or (trial := attempt([CHECK])).converged):
                 return trial
         distance = distance if self.multipliers else Distance.FAR
         if distance in (Distance.NONE, Distance.NEAR):
@@ -177,7 +189,8 @@ class Optimiser:
     ) -> Trial | None:
         """In the space of the decisions, which is several times as fast as IPOPT."""
         scale = program.objective_scale
-        goal = Goal(*(_ROUGH_GOAL if aim.rough else _GOAL), aim.rival and aim.rival * scale)
+        goal = _ROUGH_GOAL if aim.rough else _LAST_GOAL if distance is Distance.NONE else _GOAL
+        goal = replace(goal, rival=aim.rival and aim.rival * scale)
         known = None if distance is Distance.FAR else self._recall(program, fresh=False)
         curvature = self._curvature if distance is Distance.NEAR else None
         found = descend(program, structure, goal, known, curvature)
@@ -292,4 +305,4 @@ class Optimiser:
             for side in ("lower", "upper")
         )
         rows = np.array([known.get(id(row), 0.0) for row in program.rows])
-        return rows, np.r_[lower, program.prices], np.r_[upper, 0 * program.prices]
+        return rows, np.r_[lower, program.slack_multipliers(rows)], np.r_[upper, 0 * program.prices]

@@ -44,6 +44,16 @@ class Curvature:
         """Take note of the last step."""
 
 
+class Unneeded(Curvature):
+    """For a solve that takes no step."""
+
+    def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.zeros(1, dtype=int), np.zeros(1, dtype=int)
+
+    def hessian(self, x: np.ndarray, multipliers: np.ndarray, factor: float) -> np.ndarray:
+        return np.zeros(1)
+
+
 class Damped(Curvature):
     """Levenberg's device: stiffer along the boxed variables while the steps overshoot."""
 

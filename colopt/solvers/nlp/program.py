@@ -185,6 +185,12 @@ class Program:
         """The price of the slacks at the last point that was evaluated."""
         return 0.0 if self._at is None else float(self.prices @ self._at[len(self.variables) :])
 
+    def slack_multipliers(self, of_rows: np.ndarray) -> np.ndarray:
+        """What is left of each price after the multipliers of its rows."""
+        groups = self._slack_columns - len(self.variables)
+        paid = np.bincount(groups, self.slack_signs * of_rows[self._slack_rows], len(self.prices))
+        return np.maximum(self.prices + paid, 0.0)
+
     def violations(self, x: np.ndarray) -> np.ndarray:
         """How far each row lies outside its bounds when slacks are not counted."""
         values = self._row_values(x)[self._kept] * self.row_scale

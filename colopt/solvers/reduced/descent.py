@@ -40,7 +40,9 @@ _BARRIER_RESIDUE = 1e-5
 _WEIGHT, _LEAST_WEIGHT = 2.0, 0.01
 #: The share of the foreseen gain below which a step is refused, and above which it may lengthen.
 _POOR, _GOOD = 0.1, 0.6
-_MOST_CORRECTIONS, _MOST_STEPS = 3, 80
+_MOST_CORRECTIONS, _MOST_STEPS, _MOST_LAST_STEPS = 3, 80, 6
+#: Of a miss: how closely one is settled, and how closely if a rival has none.
+_OF_A_MISS, _OF_A_LOSING_MISS = 1e-4, 1e-2
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,10 @@ class Goal:
     gain: float
     #: It also ends once it is plain that the scaled objective cannot get below this.
     rival: float | None = None
+    #: A slope of the Lagrangian that it tries to get below too, for a few steps.
+    slope: float = np.inf
+    #: How far inside its inequalities it stays, so that rounding cannot put it outside.
+    margin: float = 0.0
 
 
 class Descent(NamedTuple):
@@ -203,11 +209,15 @@ class _Solver:
         gain = self._merit(here.objective, here.excess) - self._merit(objective, excess)
         return _Forecast(objective, excess, gain, tangent.length(tangent.basis @ step.q))
 
-    def _is_optimal(self, here: _Closed, forecast: _Forecast) -> bool:
-        split, missed = self.split, self.split.worst(forecast.excess)
-        errors = here.point.residual, split.worst(here.point.excess) - missed
-        is_closed = max(np.abs(error).max() for error in errors) < self.goal.error
-        return is_closed and forecast.gain < self.goal.gain * max(1.0, split.prices @ missed)
+    def _is_optimal(self, here: _Closed, model: _Model, step: _Step, forecast: _Forecast) -> bool:
+        split, goal, missed = self.split, self.goal, self.split.worst(forecast.excess)
+        share = _OF_A_MISS if goal.rival is None else _OF_A_LOSING_MISS
+        shift = np.abs(split.worst(here.point.excess) - missed).max()
+        is_closed = np.abs(here.point.residual).max() < goal.error
+        is_settled = shift < goal.error + share * missed.max()
+        is_level = np.abs(model.convex @ step.q).max() < goal.slope or self.steps > _MOST_LAST_STEPS
+        worth = goal.gain + max(goal.gain, share**2) * split.prices @ missed
+        return is_closed and is_settled and is_level and forecast.gain < worth
 
     def _beaten_at(
         self, here: _Closed, model: _Model, step: _Step, forecast: _Forecast
@@ -254,7 +264,7 @@ class _Solver:
             return None
         while self.radius > _LEAST_RADIUS and (step := self._step(tangent, model, here.excess)):
             forecast = self._foresee(tangent, here, model, step)
-            if self._is_optimal(here, forecast):
+            if self._is_optimal(here, model, step, forecast):
                 keeps_bounds = self.split.worst(forecast.excess)[-1] < self.goal.error
                 return self._end(tangent, here, step, None) if keeps_bounds else None
             if (least := self._beaten_at(here, model, step, forecast)) is not None:
@@ -304,7 +314,7 @@ def descend(
 
     The multipliers and curvature of a like program save it a Hessian or two.
     """
-    if not (split := Split(program, structure)).is_square:
+    if not (split := Split(program, structure, goal.margin)).is_square:
         return None
     with np.errstate(all="ignore"):
         return _Solver(split, goal, multipliers, curvature).run()

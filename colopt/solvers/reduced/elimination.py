@@ -35,7 +35,7 @@ class Split:
     The values are those of the rows, and then those of the variables.
     """
 
-    def __init__(self, program: Program, structure: Structure) -> None:
+    def __init__(self, program: Program, structure: Structure, margin: float = 0.0) -> None:
         self.program, self.size, count = program, len(program.variables), len(program.rows)
         ids = list(map(id, program.variables))
         is_decision, self.is_fraction, is_linear = (
@@ -61,11 +61,12 @@ class Split:
         self.inner = np.flatnonzero(is_equation[rows] & ~is_decision[columns])
         row_of, column_of = np.cumsum(is_equation) - 1, np.cumsum(~is_decision) - 1
         self._inner = row_of[rows[self.inner]], column_of[columns[self.inner]], len(self.states)
+        inset = margin * (program.row_upper - program.row_lower > 2 * margin)
         lower, upper = (
             np.r_[np.where(is_equation, np.nan, ends), bounds[: self.size]]
             for ends, bounds in (
-                (program.row_lower, program.lower),
-                (program.row_upper, program.upper),
+                (program.row_lower + inset, program.lower),
+                (program.row_upper - inset, program.upper),
             )
         )
         floors, ceilings = np.flatnonzero(np.isfinite(lower)), np.flatnonzero(np.isfinite(upper))
@@ -155,6 +156,8 @@ class Tangent:
         signed = np.bincount(split.picks, split.signs * of_limits, count + split.size)
         rows, bounds = signed[:count], signed[count:]
         pull = self.gradient + self._jacobian.T @ rows + bounds
+        # What slope is left is spread over all variables. On the decisions alone it is magnified.
+        pull -= self._metric * (self._unit @ (self.basis.T @ pull))
         rows[split.equations] = -self._factors(pull[split.states], transposed=True)
         return rows, np.maximum(-bounds, 0), np.maximum(bounds, 0)
 
