@@ -35,6 +35,13 @@ _COMMANDS = {
 #: These solve nothing.
 _LOOK_UPS = ("packings", "components", "new", "schema")
 _TEMPLATES = ("distillation", "absorber", "stripper", "packed", "batch")
+_TIME_LIMITS = {
+    "design": "the best column so far is reported, as on Ctrl-C",
+    "simulate": "it gives up",
+    "batch": "it gives up",
+    "sweep": "a point is stopped",
+}
+_INTERRUPTED = 130  # the shell's exit status for Ctrl-C
 _LOG_INTERVAL = 10.0  # s
 _OUTPUTS = {
     "report": ((".html", ".htm"), "write a self-contained report (.html)"),
@@ -77,6 +84,9 @@ def _parser() -> argparse.ArgumentParser:
             command.add_argument(
                 "--set", action="append", default=[], metavar="PATH=VALUE", help=about
             )
+        if name in _TIME_LIMITS:
+            about = f"seconds, after which {_TIME_LIMITS[name]}"
+            command.add_argument("--time-limit", type=float, metavar="S", help=about)
         if name == "rate":
             command.add_argument(
                 "--loads", metavar="FILE", help="read the loads from a .toml, .csv or .xlsx file"
@@ -130,6 +140,16 @@ def _change(text: str) -> tuple[str, Any]:
         return path, value.strip() or None
 
 
+def _import_scipy_alone() -> None:
+    """Pyomo answers SciPy's import with that of its statistics, a third of a small run's time."""
+    finders = sys.meta_path[:]
+    sys.meta_path[:] = [f for f in finders if not type(f).__module__.startswith("pyomo.")]
+    try:
+        import scipy  # noqa: F401
+    finally:
+        sys.meta_path[:] = finders
+
+
 def _case(arguments: argparse.Namespace) -> "Case":
     from colopt.case.files.reader import read_case
 
@@ -146,7 +166,8 @@ def _solve(arguments: argparse.Namespace) -> "Result":
         return colopt.vle(case)
     with _Progress(quiet=arguments.json) as progress:
         progress("Finding a starting point")
-        return getattr(colopt, arguments.command)(case, progress=progress)
+        study = getattr(colopt, arguments.command)
+        return study(case, progress=progress, time_limit=arguments.time_limit)
 
 
 def _run(arguments: argparse.Namespace) -> "Result":
@@ -193,7 +214,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
     check_units(case, vary)
     options = {
         name: getattr(arguments, name)
-        for name in ("mode", "samples", "seed", "workers", "scheduler", "out")
+        for name in ("mode", "samples", "seed", "workers", "scheduler", "out", "time_limit")
     }
     with _Progress(quiet=arguments.json) as progress:
         table = colopt.sweep(
@@ -294,6 +315,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     error: ColoptError | None = None
     try:
         arguments = _parser().parse_args(words)
+        _import_scipy_alone()
         if arguments.command in _LOOK_UPS:
             data, text = _look_up(arguments)
             _show(json.dumps(data, indent=1) if arguments.json else text)
@@ -303,7 +325,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         result = _run(arguments)
     except KeyboardInterrupt:
         print("colopt: interrupted", file=sys.stderr)
-        return 130
+        return _INTERRUPTED
     except ColoptError as known:
         error = known
     except Exception as unknown:
@@ -328,4 +350,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             for warning in result.warnings:
                 print(f"colopt: warning: {warning}", file=sys.stderr)
         print(f"colopt: {result.status}: {result.message}", file=sys.stderr)
-    return _EXIT_STATUS[result.status]
+    is_interrupted = result.ok and arguments.command == "design" and "stopped" in dir(result)
+    return (
+        _INTERRUPTED
+        if is_interrupted and result.stopped == "Ctrl-C"
+        else _EXIT_STATUS[result.status]
+    )

@@ -18,6 +18,7 @@ from colopt.results.column import describe
 from colopt.solvers.nlp.compiled import without_collections
 from colopt.solvers.sensitivity import Sensitivity
 from colopt.studies.design import with_best_trays
+from colopt.studies.limited import within
 from colopt.studies.problem import Problem, prepare
 from colopt.studies.sweep.inputs import changed, input_at, scalars
 from colopt.studies.sweep.warm import keep_scales
@@ -107,7 +108,7 @@ def derivatives(case: Case, inputs: Sequence[str], *, mode: str | None = None) -
     if process.designing:
         freedom.check_has_a_purpose(process)
     problem = _Solved(case, process, private=True)
-    result = problem.solve()
+    result = within(None, case, problem.solve)  # Ctrl-C ends the whole study
     if (best := with_best_trays(case, result)).case != result.case:
         return derivatives(Case(**best.case), inputs, mode=mode)
     table = pd.DataFrame(problem.slopes(result, given))

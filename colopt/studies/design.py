@@ -1,10 +1,13 @@
 """Design or simulate a case, whichever of its forms it has."""
 
+from functools import partial
+
 from colopt.case.case import Case, auto_internals, choices_of, tables_of
 from colopt.case.errors import InputError
 from colopt.reporting.result import Result
 from colopt.solvers.search.session import Progress
 from colopt.studies import kinds, ranking
+from colopt.studies.limited import within
 from colopt.studies.problem import run
 from colopt.studies.scenarios import design_for_all
 
@@ -20,7 +23,9 @@ def with_best_trays(case: Case, result: Result, progress: Progress = lambda line
     return kinds.valves_if_better(case, result, _design, progress)
 
 
-def design(case: Case, *, progress: Progress | None = None) -> Result:
+def design(
+    case: Case, *, progress: Progress | None = None, time_limit: float | None = None
+) -> Result:
     """Find the cheapest operable column that meets a case's specifications.
 
     With a list of internals, or `internals.type = "auto"`, each kind is designed, and the
@@ -29,6 +34,8 @@ def design(case: Case, *, progress: Progress | None = None) -> Result:
     Args:
         case: A `Case`. What it leaves out or only bounds is chosen.
         progress: Called with a line of text for each step.
+        time_limit: Seconds after which the search ends, as it does on Ctrl-C. The best column so
+            far is then finished and audited, and has the status "solved" and the key `stopped`.
 
     Returns:
         A `Result`, with the `trays`, `sections`, `reflux_ratio`, `products` and `cost`.
@@ -49,7 +56,11 @@ def design(case: Case, *, progress: Progress | None = None) -> Result:
         >>> result.status, round(result.products.distillate.mole_fractions.benzene, 3)
         ('optimal', 0.98)
     """
-    progress = progress or (lambda line: None)
+    study = partial(_best_internals, case, progress or (lambda line: None))
+    return within(time_limit, case, study, ctrl_c=True)
+
+
+def _best_internals(case: Case, progress: Progress) -> Result:
     if auto_internals(case):
         return kinds.design_each_kind(case, _design, progress)
     if (choices := choices_of(case)) is None:
@@ -68,13 +79,16 @@ def design(case: Case, *, progress: Progress | None = None) -> Result:
     return ranking.rank(cases, [solve(index) for index in range(len(cases))])
 
 
-def simulate(case: Case, *, progress: Progress | None = None) -> Result:
+def simulate(
+    case: Case, *, progress: Progress | None = None, time_limit: float | None = None
+) -> Result:
     """Find what a fully specified column does.
 
     Args:
         case: A `Case` with its trays, its feed trays, and one fixed specification for each
             condenser, reboiler and draw.
         progress: Called with a line of text for each step.
+        time_limit: Seconds after which it gives up, with the status "failed".
 
     Returns:
         A `Result`, with the `products`, the duties and each tray's `profile`.
@@ -94,4 +108,4 @@ def simulate(case: Case, *, progress: Progress | None = None) -> Result:
         >>> result.status, round(result.products.bottoms.flow, 3)
         ('solved', 15.0)
     """
-    return run(case, "simulate", progress)
+    return within(time_limit, case, partial(run, case, "simulate", progress))

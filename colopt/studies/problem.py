@@ -1,13 +1,19 @@
 """Build, design and simulate a continuous column."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NoReturn
 
 import numpy as np
 
 from colopt.case.case import Case, tables_of
-from colopt.case.errors import InfeasibleError, InputError, SolverError, keeping_warnings
+from colopt.case.errors import (
+    DOES_NOT_HOLD,
+    InfeasibleError,
+    InputError,
+    SolverError,
+    keeping_warnings,
+)
 from colopt.case.readings import case_keys
 from colopt.case.tables.internals import SECTION_SETTINGS
 from colopt.models import freedom
@@ -15,6 +21,7 @@ from colopt.models.blocks.containers import values_of
 from colopt.models.blocks.tags import RowKind
 from colopt.models.network.process import Process, make_process
 from colopt.models.plant import Plant
+from colopt.properties.equilibrium.flash import normalise
 from colopt.properties.tray_fluids import Keys
 from colopt.reporting.result import Result, failure
 from colopt.results.column import describe
@@ -25,6 +32,7 @@ from colopt.solvers.diagnosis import screening
 from colopt.solvers.diagnosis.misses import ConflictError, diagnose, explain_failure
 from colopt.solvers.diagnosis.reach import not_found, out_of_reach
 from colopt.solvers.edits import Baseline, Edits, check_bounds, check_solvable
+from colopt.solvers.nlp import stopping
 from colopt.solvers.nlp.compiled import row_groups, without_collections
 from colopt.solvers.nlp.interface import fill_suffixes
 from colopt.solvers.nlp.unhandled import refuse_unhandled
@@ -39,6 +47,7 @@ from colopt.solvers.search.steps import Search
 from colopt.solvers.start.estimate import Estimate, estimate, starting_pressure, typical_efficiency
 from colopt.solvers.start.first_layout import first_layout
 from colopt.solvers.start.tracing import Tracer
+from colopt.studies.limited import within
 
 
 def prepare(case: Case, mode: str | None, like: Process | None = None) -> Process:
@@ -142,11 +151,12 @@ class Problem:
         self._specs_met = not process.designing and self._session.converger.meet_specs()
 
     @without_collections
-    def solve(self, *, progress: Progress | None = None) -> Result:
+    def solve(self, *, progress: Progress | None = None, time_limit: float | None = None) -> Result:
         """Solve, and leave the answer in `model` and in any suffix `dual` that it has.
 
         Args:
             progress: Called with a line of text for each step.
+            time_limit: Seconds, as for `colopt.design`.
 
         Returns:
             A `Result`.
@@ -154,6 +164,10 @@ class Problem:
         Raises:
             InputError: For an edit of the model that cannot be honoured.
         """
+        listens = self._process.designing and not self._private
+        return within(time_limit, self._case, partial(self._result, progress), ctrl_c=listens)
+
+    def _result(self, progress: Progress | None) -> Result:
         if not self._private:
             self._read_edits()
         try:
@@ -193,7 +207,7 @@ class Problem:
             if session.converger.correct_keys():
                 self._simulate()
             if process.fills:
-                self._grid = refine(session, self._simulate_grid)
+                self._grid = refine(session, self._simulate_grid, known=self._known_grid())
             check_bounds(self._edits)
             data = self._describe(Trial() if customised else None)
             data.warnings[:0] = [second] if second else []
@@ -209,7 +223,8 @@ class Problem:
         standards = process.internals.standard_sizes if process.internals else None
         if not (standards and plant.sections):
             return self._describe(best.trial)
-        with rounded(plant.sections, standards, lambda: session.solve(Distance.MOVED).trial):
+        sizes = rounded(plant.sections, standards, lambda: session.solve(Distance.MOVED).trial)
+        with stopping.finishing(), sizes:
             search.forget_layouts()
             bought = search.polished(search.descend(session.solve())).trial
             self._require(bought)
@@ -219,6 +234,10 @@ class Problem:
             unrounded_annual=before, extra_annual=extra, extra_fraction=extra / before
         )
         return data
+
+    def _known_grid(self) -> GridCheck | None:
+        """The check of a like column's grid, which this one has taken over."""
+        return None
 
     def _simulate(self) -> None:
         session = self._session
@@ -230,17 +249,22 @@ class Problem:
                 self._specs_met = True
                 return
             if miss.is_proven:
-                self._refuse_gases(self._guess.top)
-                raise out_of_reach(self._plant, miss, self._guess)
+                gases = screening.noncondensable_error(self._process, normalise(self._guess.top))
+                raise gases or out_of_reach(self._plant, miss, self._guess)
         nearest = session.solve(Distance.FAR).trial
         if miss and not nearest.feasible:
             raise explain_failure(self._process, self._guess, not_found(miss))
         self._require(session.polish().trial if nearest.feasible else nearest)
         self._specs_met = True
 
-    def _refuse_gases(self, distillate: np.ndarray) -> None:
-        if error := screening.noncondensable_error(self._process, distillate / distillate.sum()):
+    def _frozen_condenser(self) -> list[str]:
+        """Only a named model gets its numbers, which may be wanted beside another program's."""
+        top = np.exp(values_of(self._plant.column.stages[:1], "log_x")[:, 0])
+        if (error := screening.noncondensable_error(self._process, top)) is None:
+            return []
+        if self._process.tables.thermo.model == "auto":
             raise error
+        return [f"{DOES_NOT_HOLD} for a real plant. {error}"]
 
     def _simulate_grid(self) -> float:
         self._simulate()
@@ -279,7 +303,7 @@ class Problem:
 
     def _describe(self, trial: Trial | None) -> ColumnResult:
         plant = self._plant
-        self._refuse_gases(np.exp(values_of(plant.column.stages[:1], "log_x")[:, 0]))
+        frozen = self._frozen_condenser()
         if plant.sections and not plant.process.designing:
             utilities = plant.cheapest_utilities()
             if utilities != plant.hardware.utilities:
@@ -288,7 +312,10 @@ class Problem:
         if trial:
             data.limits += added_rows(self._session.user_rows, trial)
             data.objective = None if self._session.objective is None else trial.objective
-        data.grid_change, data.warnings = self._grid.change, self._grid.warnings + data.warnings
+        data.grid_change, data.warnings = (
+            self._grid.change,
+            frozen + self._grid.warnings + data.warnings,
+        )
         return data
 
 

@@ -1,6 +1,7 @@
 """What it costs to leave the optimum, and which inputs matter most."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from colopt.case.errors import InputError, suggest
 from colopt.case.fields import MOST_TRAYS
 from colopt.correlations.cost.bases import annual_factor
 from colopt.studies.design import design
+from colopt.studies.limited import within
 from colopt.studies.sweep.inputs import input_at
 from colopt.studies.sweep.run import sweep
 
@@ -34,7 +36,7 @@ def _usual_values(case: Case, against: str) -> list[float]:
     if against == "spacing":
         low, high = tables.internals.spacing[0].within(*_SPACINGS) if tables.internals else (0, 0)
         return np.linspace(*((low, high) if low < high else _SPACINGS), 7).tolist()
-    best = design(case)
+    best = within(None, case, partial(design, case))  # Ctrl-C ends the whole study
     if against == "trays":
         counts = np.round(best.trays * np.array([0.75, 0.85, 1, 1.15, 1.3, 1.5, 1.75]))
         return sorted(set(np.clip(counts, 1, MOST_TRAYS).astype(int).tolist()))

@@ -92,6 +92,8 @@ def test_a_gas_in_a_total_condenser_is_named_and_the_remedy_works(gas):
     message = refusal(colopt.simulate(case))
     assert gas in message and '"partial"' in message
     solved(colopt.simulate(case.with_values({"column.condenser": "partial"})))
+    named = colopt.simulate(case.with_values({"thermo.model": "nrtl"}))
+    assert not named.ok or named.warnings[0].startswith("This result does not hold")
 
 
 def test_an_azeotrope_behind_lighter_components_is_named():

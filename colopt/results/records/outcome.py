@@ -42,5 +42,7 @@ class Outcome(Record):
 
 class Answer(Outcome):
     title: str | None
+    #: What cut the search short, if anything did.
+    stopped: str = ABSENT
     limits: list[LimitRow]
     audit: dict[str, float] = ABSENT

@@ -14,6 +14,7 @@ from colopt.models.batch.still import STORE, TOTALS, Equipment, Instant, dae_mod
 from colopt.models.blocks.containers import assign, write
 from colopt.properties.equilibrium import flash
 from colopt.properties.mixture import stack
+from colopt.solvers.nlp import stopping
 from colopt.solvers.nlp.compiled import Compiler, row_groups
 from colopt.solvers.nlp.dae import Integrator
 from colopt.solvers.nlp.newton import Equations
@@ -186,6 +187,7 @@ class BatchColumn:
         return self._integrators[key]
 
     def _integrate(self, time: float, span: float, tolerance: float) -> Path | None:
+        stopping.check()
         integrator = self._integrator(tolerance)
         self.model.pace.fix(span / self.equipment.time_scale)
         found = integrator()

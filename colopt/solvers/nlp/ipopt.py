@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from colopt.case.errors import InputError, SolverError
+from colopt.solvers.nlp import stopping
 from colopt.solvers.nlp.curvature import Curvature, Step
 from colopt.solvers.nlp.program import Program
 
@@ -116,7 +117,7 @@ class _Callbacks:
         if iteration > 0:
             self._curvature.follow(step)
         hopeless = mode == 0 and iteration > 0 and self._give_up and self._give_up(step)
-        return not (self.interrupted or self.timed_out or hopeless)
+        return not (self.interrupted or self.timed_out or hopeless or stopping.is_due())
 
 
 @contextmanager
@@ -183,6 +184,7 @@ def run_ipopt(
     with _deferred_interrupt(callbacks), np.errstate(all="ignore"):
         x, info = problem.solve(program.start, *(multipliers or ()))
     problem.close()
+    stopping.check()
     termination = _TERMINATION.get(info["status"], "internalSolverError")
     message = info["status_msg"].decode() if isinstance(info["status_msg"], bytes) else ""
     if termination == "userInterrupt" and callbacks.timed_out:

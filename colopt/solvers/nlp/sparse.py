@@ -7,6 +7,8 @@ import numpy as np
 from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
+from colopt.solvers.nlp import stopping
+
 # A column's matrix has few like columns side by side, so SuperLU's blocking only costs time.
 _UNBLOCKED = {"panel_size": 1, "relax": 1}
 
@@ -48,6 +50,7 @@ class Factoriser:
 
     def __call__(self, entries: np.ndarray) -> Factors | None:
         """What solves with this matrix, or None if it is singular."""
+        stopping.check()  # each of colopt's own solvers comes by here once a step
         if not np.isfinite(entries).all():
             return None
         self._matrix.data[:] = np.bincount(self._targets, entries)

@@ -24,6 +24,8 @@ _EASY_HEIGHT_CUT, _MOST_HEIGHT_CUT = 1.15, 1.4
 _NEGLIGIBLE_GAIN = 1e-3
 #: The beds are counted again if a finer grid adds so much to the objective, or moves a height so.
 _STALE_COST, _STALE_HEIGHT = 0.01, 0.05
+#: A column whose outcome has moved by less than this share has all but the same grid error.
+_ALIKE = 0.15
 # The HTU route converges slowly on wide-boiling mixtures, and is meant to be quick.
 _MOST_DOUBLINGS = {"htu": 2, "rate-based": 4}
 
@@ -34,6 +36,8 @@ class GridCheck:
 
     change: float | None = None
     expected: float = math.inf
+    #: The outcome of the column that was checked.
+    at: np.ndarray | None = None
 
     def after(self, change: float) -> "GridCheck":
         # A change falls fourfold at second order, but some terms are of first order and halve.
@@ -85,10 +89,21 @@ def _needed_slices(plant: Plant) -> dict[int, int]:
     return {k: min(count, MOST_ELEMENTS) for k, count in needed.items()}
 
 
-def refine(session: DesignSession, solve: Callable[[], float], violation: float = 0.0) -> GridCheck:
+def still_holds(check: GridCheck, plant: Plant) -> bool:
+    """Whether a solved column is so like the one that was checked that its grid does as well."""
+    outcome, sizes = _outcome(plant)
+    return check.at is not None and bool(np.max(np.abs(outcome - check.at) / sizes) < _ALIKE)
+
+
+def refine(
+    session: DesignSession,
+    solve: Callable[[], float],
+    violation: float = 0.0,
+    known: GridCheck | None = None,
+) -> GridCheck:
     """`solve` solves the model as it stands, and returns by how much that breaks its limits."""
     plant = session.plant
-    process, check, seen, reach = plant.process, GridCheck(), [], 0.5
+    process, check, seen, reach = plant.process, known or GridCheck(), [], 0.5
     doublings = 0
     while not (process.section_plan.given.elements or (violation and plant.is_at_tallest())):
         grid, needed = process.plan.grid(plant.layout), _needed_slices(plant)
@@ -103,14 +118,14 @@ def refine(session: DesignSession, solve: Callable[[], float], violation: float 
         finest = doubled == grid or max(doubled.values()) > MOST_ELEMENTS
         finest |= doublings == _MOST_DOUBLINGS.get(process.fills[min(grid)].route)
         # A miss that is beyond the reach of the grid's error is a true one.
-        if finest or check.expected < GRID_TOLERANCE or violation > reach:
+        if finest or known or check.expected < GRID_TOLERANCE or violation > reach:
             break
         (before, sizes), missed = _outcome(plant), violation
         regrid(session, doubled)
         violation = solve()
         reach, doublings = 2 * abs(violation - missed), doublings + 1
         check = check.after(float(np.max(np.abs(_outcome(plant)[0] - before) / sizes)))
-    return check
+    return known or replace(check, at=_outcome(plant)[0])
 
 
 def _roundings(beds: float) -> list[int]:

@@ -61,6 +61,8 @@ class DesignSession:
         #: The deepest tray that the user's own expressions name. It has to exist.
         self.deepest_named_tray = 1
         self.progress: Progress = lambda line: None
+        #: The best whole column that has met all its limits, for a search that is stopped.
+        self.best: Snapshot | None = None
 
     def report(self, step: str, found: Snapshot) -> None:
         """Tell `progress` of a solve that has just ended."""
@@ -125,7 +127,10 @@ class DesignSession:
             if self.feed_error < feed_tolerance:
                 break
             distance = distance if distance == Distance.NONE else Distance.NEAR
-        return self.snapshot(trial)
+        found = self.snapshot(trial)
+        if trial.feasible and (self.best is None or trial.beats(self.best.trial)):
+            self.best = found
+        return found
 
     def sketch(self, distance: Distance) -> Snapshot:
         """A rough optimum, which is enough to count trays by."""

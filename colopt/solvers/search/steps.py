@@ -9,6 +9,7 @@ from colopt.case.errors import SolverError
 from colopt.correlations.cost.turton import VACUUM
 from colopt.models.network.layout import Hardware, Layout
 from colopt.solvers.attempts import Distance
+from colopt.solvers.nlp import stopping
 from colopt.solvers.optimise import LOOSE_ROWS
 from colopt.solvers.search.beds import BedSearch, GridCheck
 from colopt.solvers.search.moves import hardware_moves, neighbours
@@ -78,15 +79,23 @@ class Search:
         self._solved: dict[Layout, Snapshot] = {}
         #: Whether the search ended on a miss that more trays do not mend.
         self.pinched = False
-        self.grid = GridCheck()
+        self.grid, self._is_stopped = GridCheck(), False
 
     def run(self) -> Snapshot:
         """The best column found, left in the model. It may be one that breaks its limits."""
-        best = self._first_design()
-        for step in (self._order_attachments, self._fit_hardware, self._keep_practice, self._walk):
-            best = step(best)
+        steps = self._order_attachments, self._fit_hardware, self._keep_practice, self._walk
+        self.session.best = None
+        try:
+            best = self._first_design()
+            for step in steps:
+                best = step(best)
+        except stopping.StoppedError:
+            if self.session.best is None:
+                raise
+            best, self._is_stopped = self.session.best, True
         self.pinched = best.trial.pinched
-        return self._finish_beds(best) if self.plant.beds else self.polished(best)
+        with stopping.finishing():
+            return self._finish_beds(best) if self.plant.beds else self.polished(best)
 
     @property
     def stalled(self) -> bool:
@@ -242,16 +251,17 @@ class Search:
     def descend(self, best: Snapshot) -> Snapshot:
         """To a layout with no better neighbour. Those straight ahead are tried first."""
         self._solved[best.layout], heading = best, 0 * _coordinates(best.layout)
-        while True:
+        while not self._is_stopped:
             here = _coordinates(best.layout)
             gain = _LAYOUT_GAIN if best.trial.feasible else _MISS_GAIN
             around = list(filter(self.session.allows, dict.fromkeys(neighbours(best.layout))))
             around.sort(key=lambda layout: np.abs(_coordinates(layout) - here - heading).sum())
             found = next(filter(None, (self._better(best, x, gain) for x in around)), None)
             if found is None:
-                return best
+                break
             heading = _coordinates(found.layout) - here
             best = self._stride(found, heading)
+        return best
 
     def _stride(self, best: Snapshot, heading: np.ndarray) -> Snapshot:
         """Keep going while it pays."""

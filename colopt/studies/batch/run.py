@@ -10,6 +10,7 @@ from colopt.solvers.nlp.compiled import without_collections
 from colopt.solvers.search.session import Progress
 from colopt.studies.batch.optimum import as_run, best_policy
 from colopt.studies.batch.setup import Builder, checked
+from colopt.studies.limited import within
 
 _ROUGH = (
     "The fronts are too sharp for the collocation, and shooting failed. This policy meets every "
@@ -29,12 +30,15 @@ def _optimise(case: Case, batch: Batch, progress: Progress) -> BatchResult:
 
 
 @without_collections
-def batch(case: Case, *, progress: Progress | None = None) -> Result:
+def batch(
+    case: Case, *, progress: Progress | None = None, time_limit: float | None = None
+) -> Result:
     """Run a batch from total reflux through its cuts; with an `objective`, by the best policy.
 
     Args:
         case: A `Case` with a `batch` and a `column`.
         progress: Called with a line of text for each step.
+        time_limit: Seconds after which it gives up, with the status "failed".
 
     Returns:
         A `Result`, with the `cuts` and the `trajectory`. A batch that stops short has the
@@ -57,7 +61,11 @@ def batch(case: Case, *, progress: Progress | None = None) -> Result:
         >>> round(colopt.batch(case).cuts[0].amount)
         2000
     """
-    given, report = checked(case)[1], progress or (lambda line: None)
+    return within(time_limit, case, lambda: _batch(case, progress or (lambda line: None)))
+
+
+def _batch(case: Case, report: Progress) -> Result:
+    given = checked(case)[1]
     try:
         builder = Builder(case, given.drive[1].value or given.drive[1].high or 0.0)
         with keeping_warnings(builder.process().notes):

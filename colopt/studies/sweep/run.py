@@ -20,6 +20,7 @@ from colopt.case.case import Case, is_ranking, tables_of
 from colopt.case.errors import ColoptError, InputError, SolverError
 from colopt.reporting.export import TABLES, check_destination, write_table
 from colopt.reporting.result import failure
+from colopt.solvers.nlp.stopping import check_time_limit
 from colopt.studies.problem import prepare
 from colopt.studies.sweep.inputs import changed, scalars
 from colopt.studies.sweep.journal import Journal, Rows
@@ -55,8 +56,8 @@ def row_of(runner: Runner, case: Case, point: Point) -> dict[str, Any]:
     return varied | head | scalars(result._data) | varied | {"release": _RELEASE}
 
 
-def _solve_chain(case: Case, mode: str, chain: dict[int, Point]) -> Rows:
-    runner = Runner(mode)
+def _solve_chain(case: Case, mode: str, time_limit: float | None, chain: dict[int, Point]) -> Rows:
+    runner = Runner(mode, time_limit)
     rows = {index: row_of(runner, case, point) for index, point in chain.items()}
     if len(chain) == _CHAINS[mode][1]:
         # A model is full of cycles, so in a long sweep several would wait to be collected.
@@ -148,6 +149,7 @@ def sweep(
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = _show,
+    time_limit: float | None = None,
 ) -> pd.DataFrame:
     """Solve a case at many points, each from the last.
 
@@ -162,6 +164,7 @@ def sweep(
         scheduler: The address of a Dask cluster, in place of workers.
         out: A .csv or .xlsx file for the table. A sweep that was killed goes on from it.
         progress: Called with the points done and their total, or None.
+        time_limit: Seconds for each point, as for `colopt.design`.
 
     Returns:
         A DataFrame with a row for each point: the varied paths, the `status` and the single
@@ -182,6 +185,7 @@ def sweep(
     if not is_ranking(case):
         tables_of(case)
     check_workers(workers, scheduler)
+    check_time_limit(time_limit)
     points = points_of(vary, samples, seed)
     mode = _mode_of(case, points, mode)
     journal, parts = None, []
@@ -194,7 +198,7 @@ def sweep(
     report, next_writing = progress or (lambda *counts: None), 0.0
     report(len(done), len(points))
     chains = list(_chains(points, mode, done))
-    for rows in answers(partial(_solve_chain, case, mode), chains, workers, scheduler):
+    for rows in answers(partial(_solve_chain, case, mode, time_limit), chains, workers, scheduler):
         parts.append(_frame(rows))
         done |= rows.keys()
         if journal and out is not None:

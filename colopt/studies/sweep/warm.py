@@ -15,7 +15,9 @@ from colopt.models.plant import RATIO_RANGE, Plant
 from colopt.reporting.result import Result, failure
 from colopt.solvers.nlp.compiled import without_collections
 from colopt.solvers.optimise import Trial
+from colopt.solvers.search.beds import GridCheck, still_holds
 from colopt.studies.design import design, with_best_trays
+from colopt.studies.limited import within
 from colopt.studies.problem import Problem, prepare, screened
 
 
@@ -112,12 +114,19 @@ class WarmProblem(Problem):
             self._specs_met = session.converger.meet_specs(briefly=True)
             if not self._specs_met:
                 raise SolverError("The start was too far off.")
+            if process.fills and not still_holds(self._grid, plant):
+                raise SolverError("The grid has to be refined anew.")
+
+    def _known_grid(self) -> GridCheck | None:
+        return self._grid if self.is_warm else None
 
     def moved_to(self, case: Case, process: Process) -> "WarmProblem":
         """The problem of a nearby case. It may be this one, changed in place."""
         old, problem = self._process, self
-        if process.fills or not _same_equations(old, process):
-            return WarmProblem(case, screened(process))  # a packed grid is refined from coarse
+        # A packed design is searched on a coarse grid, so it gains nothing from a fine one.
+        needs_new_grid = process.fills and (process.designing or not _same_numbers(old, process))
+        if needs_new_grid or not _same_equations(old, process):
+            return WarmProblem(case, screened(process))
         if _same_numbers(old, process):
             keep_scales(process, old)
             self._case, self._process, self.is_warm = case, process, True
@@ -132,13 +141,16 @@ class WarmProblem(Problem):
 class Runner:
     """Whatever does not solve from the last case is solved again from cold."""
 
-    def __init__(self, mode: str) -> None:
-        self.mode = mode
+    def __init__(self, mode: str, time_limit: float | None = None) -> None:
+        self.mode, self._time_limit = mode, time_limit
         self._last: WarmProblem | None = None
 
     @without_collections
     def solve(self, case: Case) -> Result:
         """Bad input gives a result too, with the status "invalid"."""
+        return within(self._time_limit, case, lambda: self._solve(case))
+
+    def _solve(self, case: Case) -> Result:
         try:
             if self.mode == "design" and (is_ranking(case) or tables_of(case).scenarios):
                 return design(case)
