@@ -41,6 +41,8 @@ _WEIGHT, _LEAST_WEIGHT = 2.0, 0.01
 #: The share of the foreseen gain below which a step is refused, and above which it may lengthen.
 _POOR, _GOOD = 0.1, 0.6
 _MOST_CORRECTIONS, _MOST_STEPS, _MOST_LAST_STEPS = 3, 80, 6
+#: After so many steps it is in a flat valley, and gives up this many times the gain.
+_MANY_STEPS, _CRAWL = 15, 30
 #: Of a miss: how closely one is settled, and how closely if a rival has none.
 _OF_A_MISS, _OF_A_LOSING_MISS = 1e-4, 1e-2
 
@@ -162,6 +164,10 @@ class _Solver:
         self.weights = np.zeros(len(split.prices))
         self.hessian: csr_matrix | None = None
         self.edges = np.zeros(0, dtype=int)
+        #: The distance from the equations within which a step may also be made for gain.
+        self.near_enough = _FAR_OFF
+        #: Where the last such step began, and its length.
+        self.before: tuple[Point, float] | None = None
 
     def _merit(self, objective: float, excess: np.ndarray) -> float:
         return objective + float(self.weights @ self.split.worst(excess))
@@ -217,6 +223,7 @@ class _Solver:
         is_settled = shift < goal.error + share * missed.max()
         is_level = np.abs(model.convex @ step.q).max() < goal.slope or self.steps > _MOST_LAST_STEPS
         worth = goal.gain + max(goal.gain, share**2) * split.prices @ missed
+        worth *= _CRAWL if self.steps > _MANY_STEPS else 1
         return is_closed and is_settled and is_level and forecast.gain < worth
 
     def _beaten_at(
@@ -272,10 +279,14 @@ class _Solver:
             there, share = self._try(tangent, here, model, step.q, forecast)
             length = forecast.length
             if share > _POOR:
+                self.before, self.near_enough = (here.point, length), _FAR_OFF
                 return self._accept(there, step, length, share)
             if tangent.length(here.point.x - tangent.x) > 0.1 * length:
                 self.radius = min(self.radius, max(0.5 * length, 10 * _LEAST_RADIUS))
                 return here.point  # the slopes were taken too far from it to be blamed
+            if share == -np.inf and here.distance > max(_NEAR, 0.5 * length):
+                self.near_enough = _NEAR  # it is closing the equations that goes wrong
+                return _nearer(tangent, here)
             if not is_fresh:
                 self.hessian = self.borrowed = None
                 return self._advance(tangent, here)
@@ -288,19 +299,29 @@ class _Solver:
         multipliers = rows, np.r_[lower, prices], np.r_[upper, 0 * prices]
         return Descent(Outcome("optimal", "", x, multipliers, self.steps), least, self.curvature)
 
+    def _iterate(self, point: Point) -> Point | Descent | None:
+        if not point.is_finite or (tangent := tangent_at(self.split, point)) is None:
+            return None
+        if not np.isfinite((here := _closed(tangent, point)).distance):
+            return None
+        is_near = here.distance < self.near_enough
+        return self._advance(tangent, here) if is_near else _nearer(tangent, here)
+
+    def _retreat(self) -> Point | None:
+        """From a dead end, to where the step into it began."""
+        if self.before is None:
+            return None
+        (point, length), self.before = self.before, None
+        self.radius, self.near_enough, self.hessian = 0.3 * length, _NEAR, None
+        return point
+
     def run(self) -> Descent | None:
         split = self.split
         found: Point | Descent | None = Point(split, split.program.start[: split.size])
-        while isinstance(found, Point):
+        while isinstance(found, Point) and self.steps < _MOST_STEPS:
             self.steps += 1
-            is_usable = found.is_finite and self.steps <= _MOST_STEPS
-            if not is_usable or (tangent := tangent_at(split, found)) is None:
-                return None
-            if not np.isfinite((here := _closed(tangent, found)).distance):
-                return None
-            is_near = here.distance < _FAR_OFF
-            found = self._advance(tangent, here) if is_near else _nearer(tangent, here)
-        return found
+            found = self._iterate(found) or self._retreat()
+        return found if isinstance(found, Descent) else None
 
 
 def descend(

@@ -117,7 +117,7 @@ class Tangent:
         shape = len(program.rows), split.size
         self._jacobian = csr_matrix((jacobian[split.order], *split.pattern), shape=shape)
         self.gradient = program.gradient(split.padded(x))[: split.size]
-        self.weights = np.where(split.is_fraction, np.exp(0.25 * np.clip(x, -20, 0)), split.matters)
+        self.weights = np.where(split.is_fraction, np.exp(0.25 * np.clip(x, -40, 0)), split.matters)
         basis = np.zeros((split.size, len(split.decisions)))
         basis[split.decisions] = np.eye(len(split.decisions))
         basis[split.states] = -factors((self._jacobian @ basis)[split.equations])

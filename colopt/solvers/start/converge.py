@@ -205,14 +205,18 @@ class Converger:
         """Whether each way to a first solution succeeds, the likeliest first."""
         process, easy = self.plant.process, easy_guesses(self.plant.process, guess)
         self._by_impurity = self._start_on_impurity(layout, guess)
-        yield self._by_impurity or self._solve_mesh(layout, guess, _SWEEPS)
+        yield self._by_impurity
+        # Too little reflux or boil-up for the feed's heat leaves a section dry, and near the least
+        # reflux a tall column settles slowly. So more is offered.
+        more = 2 * guess.reflux_ratio + 1 + guess.bottom.sum() / guess.top.sum() / 4
+        richer = partial(self._solve_mesh, layout, replace(guess, reflux_ratio=more), 60)
+        is_tall_design = process.designing and layout.trays >= 2 * TALL
+        yield (is_tall_design and richer()) or self._solve_mesh(layout, guess, _SWEEPS)
         # A simulation can be traced from any column, while a design should start near its own.
         if easy and not process.designing:
             yield self._solve_on_ratios(layout, easy[0], flat=False)
         yield self._solve_mesh(layout, guess, 1)
-        # Too little reflux or boil-up for the feed's heat leaves a section dry, so offer more.
-        richer = 2 * guess.reflux_ratio + 1 + guess.bottom.sum() / guess.top.sum() / 4
-        yield self._solve_mesh(layout, replace(guess, reflux_ratio=richer), 60)
+        yield not is_tall_design and richer()
         # Away from a sharp cut, a composition front rests at one end and is easy to find.
         for change in (-0.1, 0.1) if process.has_both_ends else ():
             yield self._solve_mesh(layout, with_distillate(guess, change), _SWEEPS)
