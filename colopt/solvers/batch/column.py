@@ -15,7 +15,7 @@ from colopt.models.blocks.containers import assign, write
 from colopt.properties.equilibrium import flash
 from colopt.properties.mixture import stack
 from colopt.solvers.nlp import stopping
-from colopt.solvers.nlp.compiled import Compiler, row_groups
+from colopt.solvers.nlp.compiled import Compiler, System, row_groups
 from colopt.solvers.nlp.dae import Integrator
 from colopt.solvers.nlp.newton import Equations
 from colopt.solvers.nlp.program import Program
@@ -172,6 +172,9 @@ class BatchColumn:
         """Solve what follows a change at once, with the states as they stand."""
         return self._solve(list(self.now.state.values()), list(self.now.rate_rows.values()))
 
+    def system(self) -> System:
+        return self._compiler.system(row_groups(self.model))
+
     def _integrator(self, tolerance: float) -> Integrator:
         model, now, equipment = self.model, self.now, self.equipment
         if (key := (self._held, tolerance)) not in self._integrators:
@@ -180,7 +183,7 @@ class BatchColumn:
                 for name, factor in equipment.capacities.items()
             ]
             inputs = [model.drive, model.pace, model.draw if self._held is None else model.purity]
-            system = self._compiler.system(row_groups(model))
+            system = self.system()
             shares = enumerate((equipment.charge / equipment.amount).tolist())
             sizes = {id(now.state[f"drawn {i}"]): 0.1 * share for i, share in shares}
             self._integrators[key] = Integrator(system, rates, inputs, _OUTPUTS, sizes, tolerance)

@@ -39,6 +39,13 @@ class Controls:
         first, low, high = np.array(draws + drives + paces).T
         self.start, self.bounds = np.clip(first, low, high), (low, high)
 
+    def by_step(self, x: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        """Columns of changes to x, as those of each step's draw, drive and logarithm of time."""
+        cuts, steps = len(self._batch.cuts), self._batch.steps
+        draws, drives = changes[:-cuts].reshape(2, cuts * steps, -1)
+        times = np.repeat(changes[-cuts:] / x[-cuts:, None], steps, axis=0)
+        return np.stack([draws, drives, times], axis=1)
+
     def schedules(self, x: np.ndarray) -> Schedules:
         batch, equipment, (name, given) = self._batch, self._equipment, self._batch.drive
         cuts, least = len(batch.cuts), LEAST_REFLUX if equipment.last > 1 else 0.0

@@ -148,18 +148,8 @@ class Operator:
     def __init__(self, column: BatchColumn, goals: Goals, drive: float) -> None:
         self.column, self.goals, self.drive = column, goals, drive
         self.start = column.start(drive)
-        #: The spans of the last run that was not a variant, by their start and length.
-        self._spans: dict[tuple[bytes, float, float], Path] = {}
-        self._is_variant = False
 
     def _advance(self, last: Path, span: float) -> Path:
-        key = last.values.tobytes(), float(last.times[0]), span
-        if self._is_variant:
-            return self._spans.get(key) or self._integrate(last, span)
-        self._spans[key] = self._integrate(last, span)
-        return self._spans[key]
-
-    def _integrate(self, last: Path, span: float) -> Path:
         """With `last` in front. A span that fails is cut short, since an event may lie before."""
         self.column.go_to(last)
         self.column.settle()
@@ -289,16 +279,8 @@ class Operator:
             "Use more reflux or trays, or draw an off-cut first."
         )
 
-    def run(
-        self,
-        cuts: Sequence[Cut],
-        progress: Callable[[int], None] = lambda k: None,
-        *,
-        variant: bool = False,
-    ) -> Run:
-        """A `variant` of the last run's schedules is integrated only from where it differs."""
-        run, self._is_variant = Run(self.start, []), variant
-        self._spans = self._spans if variant else {}
+    def run(self, cuts: Sequence[Cut], progress: Callable[[int], None] = lambda k: None) -> Run:
+        run = Run(self.start, [])
         try:
             for k, cut in enumerate(cuts):
                 progress(k)

@@ -1,6 +1,6 @@
 """The best policy by single shooting, for fronts that are too sharp for the collocation's grid.
 
-Each trial policy is integrated, and SLSQP moves the few controls on finite differences.
+Each trial policy is integrated, and SLSQP moves the few controls on the run's sensitivities.
 """
 
 from collections.abc import Callable
@@ -16,9 +16,10 @@ from colopt.models.batch.still import LEAST_REFLUX
 from colopt.solvers.batch.column import BatchColumn
 from colopt.solvers.batch.controls import Controls, Schedules
 from colopt.solvers.batch.run import DRY, Run, made_by, whole_path
+from colopt.solvers.batch.slopes import nearby_runs
 
-#: Well above the integrator's noise.
-_STEP = 3e-4
+#: Of a control, along the sensitivities. No integration follows it, so there is no noise.
+_STEP = 1e-7
 _TOLERANCE, _MOST_ITERATIONS = 3e-4, 40
 #: A policy is aimed this far inside each bound, since SLSQP comes to it from outside.
 _MARGIN = 1e-3
@@ -37,15 +38,11 @@ class Shooting:
     column: BatchColumn
     goals: Goals
     controls: Controls
-    #: Its second argument says that the policy differs little from the last without it.
-    integrate: Callable[[Schedules, bool], Run]
+    integrate: Callable[[Schedules], Run]
     excesses: Callable[[Run], list[np.ndarray]]
 
-    def _outcome(self, x: np.ndarray, variant: bool = False) -> np.ndarray | None:
+    def _outcome(self, run: Run) -> np.ndarray:
         """The objective, and then the room that each bound has left."""
-        run = self.integrate(self.controls.schedules(x), variant)
-        if run.error:
-            return None
         column, equipment = self.column, self.column.equipment
         made, path = made_by(column, run), whole_path(run)
         rooms = [sum(made.moles[-1]) / equipment.amount - 10 * DRY]
@@ -59,16 +56,21 @@ class Shooting:
             least = np.min([column.flow(path, j, "liquid") for j in stages], axis=0)
             histories.append(least / column.flow(path, 1, "vapor") - 0.5 * LEAST_REFLUX)
         # A limit's worst moment jumps from step to step, so each step has its own bound.
-        seconds = [step[0] for cut in run.cuts for step in cut.steps]
-        ends = np.searchsorted(path.times, np.cumsum(seconds[:-1]) * (1 - 1e-12)) + 1
+        ends = np.flatnonzero(np.diff(path.times) == 0) + 1
         for history in histories:
             rooms += np.minimum.reduceat(history, np.r_[0, ends].astype(int)).tolist()
         return np.array([self.goals.objective(made), *rooms])
 
     def solve(self, progress: Callable[[str], None]) -> Schedules:
         start, (low, high) = self.controls.start, self.controls.bounds
-        if (first := self._outcome(start)) is None:
+
+        @lru_cache(maxsize=2)
+        def run_at(x: tuple[float, ...]) -> Run:
+            return self.integrate(self.controls.schedules(np.array(x)))
+
+        if run_at(tuple(start)).error:
             raise SolverError("The first policy does not integrate.")
+        first = self._outcome(run_at(tuple(start)))
         free, sense = np.flatnonzero(low < high), 1 if self.goals.batch.objective == "time" else -1
         if not free.size:
             raise SolverError("The case leaves nothing to choose.")
@@ -81,21 +83,19 @@ class Shooting:
             return x
 
         @cache
-        def outcome(chosen: tuple[float, ...], variant: bool = False) -> np.ndarray:
-            found = self._outcome(whole(np.array(chosen)), variant)
-            return failed if found is None else weights * found
+        def outcome(chosen: tuple[float, ...]) -> np.ndarray:
+            run = run_at(tuple(whole(np.array(chosen))))
+            return failed if run.error else weights * self._outcome(run)
 
         @lru_cache(maxsize=1)
         def slopes(chosen: tuple[float, ...]) -> np.ndarray:
-            here, columns = outcome(chosen), []
+            if (here := outcome(chosen)) is failed:
+                raise SolverError("A policy on the way does not integrate.")
             progress(f"Shooting: {here[0] / weights[0]:.6g}")
-            for k, unit in enumerate(np.eye(len(free))):
-                step = _STEP if chosen[k] - _STEP < low[free[k]] else -_STEP
-                there = outcome(tuple(chosen + step * unit), True)
-                if there is failed or here is failed:
-                    raise SolverError("A policy on the way does not integrate.")
-                columns.append((there - here) / step)
-            return np.array(columns).T
+            x = whole(np.array(chosen))
+            changes = self.controls.by_step(x, _STEP * np.eye(len(x))[:, free])
+            nearby = nearby_runs(self.column, run_at(tuple(x)), changes)
+            return np.array([weights * self._outcome(run) - here for run in nearby]).T / _STEP
 
         passed = [tuple(start[free])]
 

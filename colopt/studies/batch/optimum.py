@@ -171,9 +171,9 @@ def as_run(setup: Setup, schedules: Schedules) -> dict[str, Any]:
     return changes
 
 
-def _integrate(case: Case, setup: Setup, schedules: Schedules, variant: bool = False) -> Run:
+def _integrate(case: Case, setup: Setup, schedules: Schedules) -> Run:
     cuts = checked(case.with_values(as_run(setup, schedules)))[1].cuts
-    return setup.operator.run(cuts, variant=variant)
+    return setup.operator.run(cuts)
 
 
 def _collocate(case: Case, setup: Setup, first: Run, progress: Progress) -> Found:
