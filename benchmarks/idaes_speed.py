@@ -81,7 +81,7 @@ def main():
     use_solver()
     print("package   trays  TrayColumn  Column   ratio  gap in distillate")
     for package in PACKAGES:
-        for trays in (10, 30):
+        for trays in (14, 30):
             runs = [[_timed(run, package, trays) for run in (theirs, ours)] for _ in range(3)]
             slow, quick = (statistics.median(run[k][0] for run in runs) for k in (0, 1))
             gap = runs[0][1][1] / runs[0][0][1] - 1

@@ -19,9 +19,9 @@ ROOT = Path(__file__).parents[1]
 PEERS = ["biosteam==2.55.4", "stages-thermo==1.0.0"]
 #: A job's label, its peer, the aim for the ratio, and how many turns each side takes.
 JOBS = {
-    "design": ("Design", "`stages-thermo`, 13 by 13 grid", 1.0, 7),
-    "simulate": ("Simulation", "BioSTEAM", 0.5, 15),
-    "point": ("Sweep point", "`stages-thermo`, one solve", 1.0, 7),
+    "design": ("Design", "`stages-thermo`, 13 by 13 grid", 0.5, 7),
+    "simulate": ("Simulation", "BioSTEAM", 0.3, 15),
+    "point": ("Sweep point", "`stages-thermo`, one solve", 0.5, 7),
 }
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
