@@ -79,7 +79,7 @@ def test_exit_status(capfd, words, status, name):
 
 
 def test_solver_failure_is_not_called_infeasible(capfd, monkeypatch):
-    monkeypatch.setattr(Converger, "_solve_mesh", lambda *arguments: False)
+    monkeypatch.setattr(Converger, "_settle", lambda *arguments: False)
     status, printed = as_json(capfd, "simulate", COLUMN)
     assert (status, printed["status"]) == (4, "failed")
 

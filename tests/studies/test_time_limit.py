@@ -20,6 +20,14 @@ def clock(monkeypatch):
     return clock
 
 
+@pytest.fixture(autouse=True)
+def usual_handler():
+    """A job in the background starts with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def at(step, action):
     def progress(line):
         if line.startswith(step) and not done:
