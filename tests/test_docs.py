@@ -14,7 +14,7 @@ from pydantic import BaseModel
 
 import colopt
 from colopt import classical, flowsheets
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.fields import schema_of
 
 

@@ -18,7 +18,7 @@ from pyomo.core import (
     value,
 )
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.fields import OPEN
 from colopt.case.tables.column import VENT

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.fields import (
     BY_VOLUME,

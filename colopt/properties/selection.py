@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.tables.thermo import CUBIC_MODELS, Thermo
 from colopt.properties import choice

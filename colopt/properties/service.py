@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.properties.amounts import composition
 from colopt.properties.components import Component
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.tables.internals import Limits
 from colopt.correlations.limits import Limit
 from colopt.correlations.packing.bed import (

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.tables.internals import Internals, Limits
 from colopt.correlations.limits import Validity

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from colopt.case.case import Case, auto_internals, lookup, tables_of
+from colopt.case.case import Case, auto_internals, tables_of
 from colopt.case.fields import normal_key
+from colopt.case.paths import lookup
 from colopt.models.internals.trays.practice import LEAST_TRAY_DIAMETER
 from colopt.reporting.result import Result
 from colopt.results.advice import VALVES_MAY_SUIT, packing_advice, valves_may_suit

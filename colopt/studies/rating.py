@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from pyomo.core import ConcreteModel
 
-from colopt.case.case import Case, Tables, tables_of
+from colopt.case.case import Case, tables_of
+from colopt.case.checked import Tables
 from colopt.case.errors import InfeasibleError, InputError, SolverError
 from colopt.case.files.reader import read_loads
 from colopt.case.readings import case_keys

@@ -5,7 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from colopt.case.case import Case, Tables, is_ranking, tables_of
+from colopt.case.case import Case, is_ranking, tables_of
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.units import ATMOSPHERE
 from colopt.models.network.process import typical_pressure

@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from colopt.case.case import Case, assign, lookup, scenarios_of, validate
+from colopt.case.case import Case, scenarios_of
+from colopt.case.checked import validate
 from colopt.case.errors import InputError
 from colopt.case.files.disk import decode, read_bytes
 from colopt.case.files.tabular import EQUILIBRIUM, LOADS, read_rows
+from colopt.case.paths import assign, lookup
 
 
 def _parse(path: Path) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from colopt.case.case import explain
+from colopt.case.checked import explain
 from colopt.case.errors import InputError, suggest
 from colopt.case.fields import Table, normal_key
 from colopt.case.files.disk import decode, read_bytes

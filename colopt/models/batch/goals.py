@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.errors import InfeasibleError
 from colopt.case.fields import Measure, Setting
 from colopt.case.tables.batch import Wanted

@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.fields import CONCENTRATION, OF_MINIMUM, VOLUME_FLOW, Setting
 from colopt.case.tables.column import BOTTOM, TOP, Column, Efficiency

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError, suggest
 from colopt.case.tables.thermo import ComponentData, UserCurve
 from colopt.properties.components import databank, fallback, names, petroleum, vapor_pressure

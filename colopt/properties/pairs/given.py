@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.tables.thermo import ACTIVITY_KEYS, Energy, Pair
 from colopt.correlations.smooth import GAS_CONSTANT

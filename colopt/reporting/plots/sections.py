@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Rectangle
 
-from colopt.case.case import Case, Tables, tables_of
+from colopt.case.case import Case, tables_of
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.tables.internals import Internals
 from colopt.correlations.packing.bed import Bed, BedLoads

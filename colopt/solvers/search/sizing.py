@@ -7,7 +7,7 @@ import numpy as np
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Block, ConcreteModel, Constraint, Objective
 
-from colopt.case.case import Tables
+from colopt.case.checked import Tables
 from colopt.case.errors import SolverError
 from colopt.case.tables.internals import Internals
 from colopt.case.units import ATMOSPHERE

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.case import Case, Tables, tables_of
+from colopt.case.case import Case, tables_of
+from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.fields import Measure
 from colopt.case.tables.batch import HYDRAULIC, Batch

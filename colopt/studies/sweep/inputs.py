@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from colopt.case.case import Case, lookup, parts_of, tables_of
+from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError
 from colopt.case.fields import normal_key
+from colopt.case.paths import lookup, parts_of
 from colopt.case.tables.internals import Internals
 from colopt.case.units import Quantity, quantity_of
 from colopt.correlations.trays.hydraulics import most_weir_load

@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.case import Case, assign, validate
+from colopt.case.case import Case
+from colopt.case.checked import validate
 from colopt.case.errors import InputError
+from colopt.case.paths import assign
 from colopt.case.units import Quantity, quantity_of
 from colopt.studies.sweep.inputs import quantity_at
 
