@@ -7,7 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from colopt.correlations.smooth import Keep, Value
+from colopt.case.units import ATMOSPHERE
+from colopt.correlations.smooth import GAS_CONSTANT, Keep, Value, dot, log
 from colopt.properties.components import Component
 from colopt.properties.transport import Fractions as Fractions
 from colopt.properties.transport import Liquid, Vapor
@@ -114,6 +115,16 @@ def stack(values: Sequence[Value], like: np.ndarray) -> np.ndarray:
 def log_k(mixture: Mixture, t: np.ndarray, p: Value, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     conditions = mixture.at(t, p)
     return stack(conditions.liquid(x).log_fugacity, t) - stack(conditions.vapor(y).log_fugacity, t)
+
+
+def entropy(mixture: Mixture, t: Value, p: Value, z: Fractions, phase: Phase) -> Value:
+    """J/(mol K), from the phase's enthalpy and its fugacities, which give its Gibbs energy."""
+    parts = zip(mixture.components, z, phase.log_fugacity, strict=True)
+    own = (
+        c.gas_entropy(t) - c.gas_enthalpy(t) / t - GAS_CONSTANT * (log(x + 1e-300) + log_fugacity)
+        for c, x, log_fugacity in parts
+    )
+    return dot(z, own) + phase.enthalpy() / t - GAS_CONSTANT * log(p / ATMOSPHERE)
 
 
 def distinct_phases(liquid: Phase, vapor: Phase) -> np.ndarray:

@@ -188,6 +188,10 @@ class Component:
         """Of the ideal gas, which has none at the reference temperature."""
         return self.need("ideal_gas_heat_capacity").integral(t)
 
+    def gas_entropy(self, t: Value) -> Value:
+        """Of the ideal gas at 1 atm, which has none at the reference temperature."""
+        return self.need("ideal_gas_heat_capacity").log_integral(t)
+
     def liquid_enthalpy(self, t: Value, gas_enthalpy: Value) -> Value:
         latent = self.need("heat_of_vaporization")
         if self.liquid_heat_capacity is None:

@@ -109,6 +109,12 @@ class Curve:
         held = soft_min(t, end, 0.1)
         return self.log(held) + steepness * (1 / held - 1 / t)
 
+    def log_integral(self, t: Value) -> Value:
+        """The integral over ln T from the reference temperature to t."""
+        half = 0.5 * log(t / REFERENCE_TEMPERATURE)
+        at = (REFERENCE_TEMPERATURE * exp((1 + node) * half) for node, _ in _GAUSS)
+        return half * sum(weight * self(own) for own, (_, weight) in zip(at, _GAUSS, strict=True))
+
     def integral(self, t: Value) -> Value:
         """The integral from the reference temperature to t."""
         if self.form in _LOGARITHMIC_FORMS or self.form in _PLAIN_FORMS:
