@@ -10,6 +10,8 @@ from colopt.case.checked import Choices, Tables, validate
 from colopt.case.errors import InputError
 from colopt.case.fields import normal_key
 from colopt.case.paths import assign
+from colopt.case.system import System
+from colopt.case.system_reader import is_system, read_system
 from colopt.case.tables.internals import Internals
 from colopt.case.tables.scenarios import Scenario
 
@@ -25,13 +27,13 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def _expand(specs: Any) -> Any:
+def _expand(specs: Any, depth: int) -> Any:
     """Turn dotted keys into nested tables, so that a path has one place to go."""
     if not isinstance(specs, dict):
         return specs
     nested: dict[str, Any] = {}
     for key, value in specs.items():
-        *parents, last = key.split(".", 2)
+        *parents, last = key.split(".", depth)
         table = nested
         for parent in parents:
             table = table.setdefault(parent, {})
@@ -39,6 +41,10 @@ def _expand(specs: Any) -> Any:
             return specs
         table[last] = value
     return nested
+
+
+def read(data: Mapping[str, Any], *, from_file: bool) -> Tables | System:
+    return (read_system if is_system(data) else validate)(data, from_file=from_file)
 
 
 class Case:
@@ -61,6 +67,11 @@ class Case:
         pumparounds: A list, each with a `from_tray`, a `to_tray`, a `flow`, and a `duty` or a
             `return_temperature`.
         column: Its `pressure`, `condenser`, `reboiler`, `trays` and `efficiency`.
+        columns: In place of `column`, several by name. Each may have its own `internals`,
+            `limits`, `draws`, `heaters` and `pumparounds`, and each feed then has a `to`.
+        links: A list of streams between them, each `from` a product `to` a column.
+        heat_links: A list, each `from` a condenser `to` a reboiler.
+        sequence: The `purity` of three to six products, for which `design` finds the columns.
         internals: The `type` of trays or packing, and any sizes that you fix or bound. A list
             of such tables is ranked.
         packings: By name, packings of your own.
@@ -91,8 +102,8 @@ class Case:
     def __init__(self, **keys: Any) -> None:
         self._data = _plain(keys)
         if "specs" in self._data:
-            self._data["specs"] = _expand(self._data["specs"])
-        self._tables = validate(self._data, from_file=False)
+            self._data["specs"] = _expand(self._data["specs"], 2 + is_system(self._data))
+        self._tables = read(self._data, from_file=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys as they were given; `Case(**keys)` makes the same case."""
@@ -120,7 +131,7 @@ class Case:
 
 def auto_internals(case: object) -> Internals | None:
     """The `[internals]` table, if it leaves their kind to the design."""
-    given = case._tables.internals if isinstance(case, Case) else None
+    given = getattr(case._tables, "internals", None) if isinstance(case, Case) else None
     return given if isinstance(given, Internals) and given.is_auto else None
 
 
@@ -141,7 +152,7 @@ def choices_of(case: object) -> list[Case] | None:
 
 def scenarios_of(case: Case, *, from_file: bool = False) -> list[tuple[Scenario, Case]]:
     """Each scenario, with the case that it makes."""
-    scenarios, found = case._tables.scenarios, []
+    scenarios, found = () if isinstance(case._tables, System) else case._tables.scenarios, []
     total = sum(scenario.weight for scenario in scenarios)
     if scenarios and abs(total - 1) > 1e-6:
         raise InputError(
@@ -159,11 +170,24 @@ def scenarios_of(case: Case, *, from_file: bool = False) -> list[tuple[Scenario,
     return found
 
 
+def system_of(case: object) -> System | None:
+    return case._tables if isinstance(case, Case) and isinstance(case._tables, System) else None
+
+
+def is_sequence(case: object) -> bool:
+    return isinstance(case, Case) and getattr(case._tables, "sequence", None) is not None
+
+
 def tables_of(case: object) -> Tables:
     if not isinstance(case, Case):
         raise InputError(
             f"case: expected a colopt.Case, not {type(case).__name__}. Make one with "
             "colopt.load(path) or colopt.Case(**keys)."
+        )
+    if isinstance(case._tables, System):
+        raise InputError(
+            "columns: this study takes one [column]. Design, simulate or sweep a system, or take "
+            "one of its columns out into a case of its own."
         )
     if isinstance(case._tables, Choices):
         raise InputError("internals: only a design can rank a list of internals. Keep one of them.")

@@ -26,6 +26,7 @@ from colopt.case.tables.internals import Internals, Limits, Load
 from colopt.case.tables.packing import Packing
 from colopt.case.tables.scenarios import Scenario
 from colopt.case.tables.specs import REBOILER_TEMPERATURE, Spec, read_specs
+from colopt.case.tables.system import Sequence
 from colopt.case.tables.thermo import ComponentData, Thermo
 
 CASE_FORMAT_VERSION = 1
@@ -51,6 +52,7 @@ class Tables(Table):
     specs: Annotated[tuple[Spec, ...], PlainValidator(read_specs)] = ()
     cost: Cost = Field(default_factory=Cost)
     batch: Batch | None = None
+    sequence: Sequence | None = None
     scenarios: Annotated[tuple[Scenario, ...], Field(max_length=20)] = ()
     loads: Annotated[tuple[Load, ...], Field(max_length=MOST_LOADS)] = ()
 
@@ -67,16 +69,18 @@ class Tables(Table):
     def named_pumparounds(self) -> dict[str, Pumparound]:
         return {f"pumparound_{k}": loop for k, loop in enumerate(self.pumparounds)}
 
+    def leaves_as_vapor(self, product: str | None) -> bool:
+        if product == "distillate":
+            return bool(self.column and not self.column.has_liquid_distillate)
+        return any(draw.name == product and draw.phase == "vapor" for draw in self.draws)
+
     def is_vapor(self, spec: Spec) -> bool:
         """Of the stream that a specification is about."""
-        if spec.product == "distillate":
-            return bool(self.column and not self.column.has_liquid_distillate)
-        drawn = any(draw.name == spec.product and draw.phase == "vapor" for draw in self.draws)
-        return drawn or spec.quantity == "boilup_flow"
+        return self.leaves_as_vapor(spec.product) or spec.quantity == "boilup_flow"
 
     def component(self, name: str, field: str) -> str:
         """The entry of `components` that `name` stands for."""
-        return _find(name, self.components, field, "is not in components")
+        return find_name(name, self.components, field, "is not in components")
 
 
 class Choices(Tables):
@@ -92,7 +96,7 @@ class Choices(Tables):
         return entries
 
 
-def _find(name: str, choices: Iterable[str], field: str, fault: str) -> str:
+def find_name(name: str, choices: Iterable[str], field: str, fault: str) -> str:
     for candidate in choices:
         if candidate.strip().lower() == name.strip().lower():
             return candidate
@@ -175,6 +179,7 @@ def _check_names(tables: Tables) -> Tables:
     if column is not None and tables.batch is None and 0 in (column.trays.low, column.trays.high):
         raise InputError(f"column.trays: 0 is not a whole number from 1 to {MOST_TRAYS}.")
     uses |= tables.batch.named_components() if tables.batch else {}
+    uses |= {"sequence.purity": tables.sequence.purity} if tables.sequence else {}
     if column is not None:
         uses["column.keys"] = column.keys or ()
         if column.efficiency:
@@ -186,7 +191,9 @@ def _check_names(tables: Tables) -> Tables:
     specs = []
     for spec in tables.specs:
         field = f"specs.{spec.path}"
-        product = spec.product and _find(spec.product, tables.products, field, "is not a product")
+        product = spec.product and find_name(
+            spec.product, tables.products, field, "is not a product"
+        )
         component = spec.component and tables.component(spec.component, field)
         specs.append(_settled(tables, replace(spec, product=product, component=component)))
         if specs[-1].path in (earlier.path for earlier in specs[:-1]):
@@ -236,6 +243,10 @@ def _with_cuts(tables: Tables) -> Tables:
     return tables.model_copy(update=changes | {"properties": cuts | tables.properties})
 
 
+def settle(tables: Tables) -> Tables:
+    return _check_names(_with_ends(tables))
+
+
 def validate(data: Mapping[str, Any], *, from_file: bool) -> Tables:
     version = data.get("format_version", CASE_FORMAT_VERSION)
     if isinstance(version, int) and version > CASE_FORMAT_VERSION:
@@ -247,6 +258,6 @@ def validate(data: Mapping[str, Any], *, from_file: bool) -> Tables:
     try:
         kind = Choices if listed else Tables
         tables = kind.model_validate(data, context={"from_file": from_file})
-        return _check_names(_with_ends(_with_cuts(tables)))
+        return settle(_with_cuts(tables))
     except ValidationError as error:
         raise explain(error) from None

@@ -200,11 +200,11 @@ class Table(BaseModel):
     def _read_keys(cls, raw: Any) -> Any:
         if not isinstance(raw, Mapping):
             raise ValueError(f"this must be a table of keys and values, not {raw!r}")
-        table = {}
+        table, known = {}, [field.alias or name for name, field in cls.model_fields.items()]
         for key, value in raw.items():
             name = normal_key(key)
-            if name not in cls.model_fields:
-                raise ValueError(f"unknown key '{key}'. {suggest(name, cls.model_fields)}")
+            if name not in known:
+                raise ValueError(f"unknown key '{key}'. {suggest(name, known)}")
             if name in table:
                 raise ValueError(f"'{name}' is given twice. Keep one")
             if value is not None:

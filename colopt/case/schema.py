@@ -6,6 +6,8 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from colopt.case.checked import Tables
 from colopt.case.fields import schema_of
+from colopt.case.system import OWN_TABLES
+from colopt.case.system_reader import Joins
 
 
 class _FileSchema(GenerateJsonSchema):
@@ -31,6 +33,24 @@ class _FileSchema(GenerateJsonSchema):
         return table | closed | {"required": required}
 
 
+def _add_systems(schema: dict[str, Any]) -> None:
+    keys, known = schema["properties"], schema["$defs"]
+    joins = Joins.model_json_schema(schema_generator=_FileSchema)
+    keys |= joins["properties"]
+    known |= joins["$defs"]
+    known["Feed"]["properties"]["to"] = {"type": "string", "description": "Its column"}
+    known["Column"]["required"] = []  # a system may give the pressure in either place
+    own = known["Column"]["properties"] | {name: keys[name] for name in OWN_TABLES}
+    column = known["Column"] | {"properties": own | {"shell": {"type": "string"}}}
+    keys["columns"] = {"type": "object", "additionalProperties": column}
+    by_column = {"type": "object", "additionalProperties": keys["specs"]}
+    schema["if"] = {"required": ["columns"]}
+    schema["then"], schema["else"] = (
+        {"properties": {"specs": x}} for x in (by_column, keys["specs"])
+    )
+    keys["specs"] = {"type": "object"}
+
+
 def case_schema() -> dict[str, Any]:
     schema = Tables.model_json_schema(schema_generator=_FileSchema)
     keys = schema["properties"]
@@ -38,6 +58,7 @@ def case_schema() -> dict[str, Any]:
         "anyOf": [keys["internals"], {"type": "array", "items": keys["internals"]}]
     }
     keys["loads"] = {"anyOf": [keys["loads"], {"type": "string", "description": "A file of loads"}]}
+    _add_systems(schema)
     pair = schema["$defs"]["Pair"]["properties"]
     pair["data"] = {"anyOf": [pair["data"], {"type": "string", "description": "A T-x-y file"}]}
     title = {"title": "A colopt case", "description": "A column, and what is asked of it."}

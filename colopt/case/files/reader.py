@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from colopt.case.case import Case, scenarios_of
+from colopt.case.case import Case, read, scenarios_of
 from colopt.case.checked import validate
 from colopt.case.errors import InputError
 from colopt.case.files.disk import decode, read_bytes
@@ -49,7 +49,7 @@ def read_case(path: str | os.PathLike[str], changes: Mapping[str, Any]) -> Case:
     for pair in pairs if isinstance(pairs, list) else []:
         if isinstance(table := lookup(pair, "data"), str):
             assign(pair, "data", read_rows(folder / table, EQUILIBRIUM))
-    validate(data, from_file=True)
+    read(data, from_file=True)
     case = Case(**data)
     scenarios_of(case, from_file=True)
     return case

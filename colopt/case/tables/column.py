@@ -17,6 +17,7 @@ from colopt.case.fields import (
     Measure,
     Pressure,
     Setting,
+    Share,
     Table,
     Temperature,
     choice,
@@ -66,6 +67,7 @@ def _place(**words: Setting) -> PlainValidator:
 
 
 Place = Annotated[Setting, _place()]
+FeedPlace = Annotated[Setting, _place(condenser=CONDENSER, reboiler=REBOILER)]
 Duty = Annotated[float, PlainValidator(plain(read_duty))]
 PartFlow = Annotated[Measure, PlainValidator(measure(*FLOWS, high=1e9, closed=True))]
 
@@ -81,7 +83,7 @@ class Feed(Table):
     temperature: Temperature | None = None
     vapor_fraction: Fraction | None = None
     pressure: Pressure | None = None
-    tray: Annotated[Setting, _place(condenser=CONDENSER, reboiler=REBOILER)] = OPEN
+    tray: FeedPlace = OPEN
     price: (
         Annotated[Measure, PlainValidator(measure("molar price", "mass price", closed=True))] | None
     ) = None
@@ -236,6 +238,27 @@ _EFFICIENCY_SCHEMA = {
 }
 
 
+class HeatPump(Table):
+    """The top vapour is compressed, and condenses in the reboiler."""
+
+    #: Isentropic; a convention for a centrifugal machine.
+    efficiency: Share = 0.75
+    discharge_pressure: Annotated[Setting, PlainValidator(setting(read_pressure))] = OPEN
+    #: K, the least at the suction and at the discharge; a convention that keeps drops out.
+    superheat: Annotated[float, PlainValidator(number("temperature difference", high=100))] = 2.0
+
+
+def _read_heat_pump(raw: Any, info: ValidationInfo) -> HeatPump | None:
+    if not isinstance(raw, bool | Mapping):
+        raise ValueError(f"this must be true, false or a table, not {raw!r}")
+    if raw is False:
+        return None
+    return HeatPump.model_validate({} if raw is True else raw, context=info.context)
+
+
+_HEAT_PUMP_SCHEMA = {"anyOf": [{"type": "boolean"}, {"type": "object"}]}
+
+
 class Column(Table):
     pressure: Annotated[Setting, PlainValidator(setting(read_pressure))]
     condenser: Annotated[str, PlainValidator(choice("total", "partial", "mixed", "none"))] = "total"
@@ -253,6 +276,9 @@ class Column(Table):
     bottom_pressure: Pressure | None = None
     condenser_pressure: Pressure | None = None
     reflux_temperature: Temperature | None = None
+    heat_pump: Annotated[
+        HeatPump | None, PlainValidator(described(_read_heat_pump, _HEAT_PUMP_SCHEMA))
+    ] = None
     # The top space is as BioSTEAM takes it from Perry's Handbook. The others are conventions.
     top_space: Allowance = 1.25
     sump_height: Allowance | None = None
@@ -265,6 +291,9 @@ class Column(Table):
     def _check(self) -> Self:
         if self.reflux_temperature is not None and self.condenser != "total":
             raise ValueError('reflux_temperature needs condenser = "total"')
+        is_plain = (self.condenser, self.reflux_temperature) == ("total", None)
+        if self.heat_pump and not (is_plain and self.reboiler != "none"):
+            raise ValueError("heat_pump needs a reboiler, and a total condenser with no subcooling")
         if self.sump_height is not None and "sump_time" in self.model_fields_set:
             raise ValueError("sump_height replaces the height that sump_time gives. Keep one")
         if self.pressure.low is None or self.pressure.high is None:
