@@ -29,7 +29,7 @@ def fixed_specs(process: Process) -> list[Spec]:
     return [spec for spec in process.specs if spec.setting.value is not None]
 
 
-def _open_choices(process: Process) -> list[str]:
+def open_choices(process: Process) -> list[str]:
     """What only a design could settle."""
     return process.plan.open_choices() + ["column.pressure"] * (
         process.column.pressure.value is None
@@ -37,10 +37,10 @@ def _open_choices(process: Process) -> list[str]:
 
 
 def is_fully_specified(process: Process) -> bool:
-    return not _open_choices(process) and len(fixed_specs(process)) == degrees_of_freedom(process)
+    return not open_choices(process) and len(fixed_specs(process)) == degrees_of_freedom(process)
 
 
-def _check_specs(process: Process) -> None:
+def _check_subjects(process: Process) -> None:
     paths = [spec.path for spec in process.specs]
     for spec in process.tables.specs:
         if spec.quantity in _NEEDS and getattr(process.column, _NEEDS[spec.quantity]) == "none":
@@ -55,6 +55,9 @@ def _check_specs(process: Process) -> None:
                 f"specs.{spec.path}: no feed holds any {spec.component}, so the material balance "
                 "allows 0."
             )
+
+
+def _check_count(process: Process) -> None:
     fixed, needed = fixed_specs(process), degrees_of_freedom(process)
     given = ", ".join(spec.path for spec in fixed) or "none"
     if len(fixed) > needed:
@@ -64,7 +67,9 @@ def _check_specs(process: Process) -> None:
             f"specifications are fixed ({given}). Remove {len(fixed) - needed}{remedy}."
         )
     if len(fixed) < needed and not process.designing:
-        bounded = " Bounds ({ min, max }) count only in a design." * (len(fixed) < len(paths))
+        bounded = " Bounds ({ min, max }) count only in a design." * (
+            len(fixed) < len(process.specs)
+        )
         if process.column.condenser == "mixed":
             bounded += " The vent takes one of its own: vent.flow, or condenser.temperature."
         raise InputError(
@@ -177,16 +182,22 @@ def _check_total_reflux(process: Process) -> None:
 
 
 def check_freedom(process: Process) -> None:
+    check_column(process)
+    _check_count(process)
+
+
+def check_column(process: Process) -> None:
+    """All but the number of its specifications, which columns in a system share."""
     if process.total_reflux:
         _check_total_reflux(process)
     _check_efficiency(process)
     _check_places(process)
-    if not process.designing and (choices := _open_choices(process)):
+    if not process.designing and (choices := open_choices(process)):
         raise InputError(
             f"{choices[0]}: a simulation needs one value here. Give it, or run a design, which "
             "chooses it."
         )
-    _check_specs(process)
+    _check_subjects(process)
 
 
 def check_has_a_purpose(process: Process) -> None:

@@ -30,8 +30,10 @@ from colopt.models.blocks.containers import entries, write
 from colopt.models.blocks.patterns import Patterns
 from colopt.models.blocks.tags import ConstraintTag, RowKind, Tagged, tag_each
 from colopt.models.equipment import costing, outfit
+from colopt.models.equipment.addition import Addition
 from colopt.models.equipment.costing import Equipment, Shell, Tower
 from colopt.models.equipment.exchangers import APPROACH_SCALE, Exchanger
+from colopt.models.equipment.heat_pump import HeatPumpModel
 from colopt.models.internals.packing.section import Beds, unpriced
 from colopt.models.internals.protocol import Rater
 from colopt.models.internals.ratings import Ratings
@@ -90,6 +92,13 @@ class Plant:
         model.limits = Constraint(AnyIndex)
         self._limit_tags: list[ConstraintTag] = []
         self._costed: Hashable = None
+        self.additions: list[Addition] = []
+        self.heat_pump: HeatPumpModel | None = None
+        #: By path, the specifications that a larger model measures in a way of its own.
+        self.measured_outside: dict[str, Callable[[], Value]] = {}
+        if process.column.heat_pump:
+            model.heat_pump = Block()
+            self.heat_pump = HeatPumpModel(model.heat_pump, process.column.heat_pump, self.column)
         if process.sizes_trays:
             model.objective = Objective(expr=model.cost.total_annual)
 
@@ -191,6 +200,8 @@ class Plant:
     def measure(self, spec: Spec) -> Value:
         """The quantity that a specification is about, on its `SpecScale`."""
         process, block, products = self.process, self.model.column, self.column.products
+        if spec.path in self.measured_outside:
+            return self.measured_outside[spec.path]()
         if spec.quantity in SHARES:
             return log_odds(spec, products, process.mixture)
         if spec.quantity in self.ratios:
@@ -243,11 +254,12 @@ class Plant:
         self.hardware = hardware or self.hardware
         self.column.arrange(layout)
         if self.sections:
+            self.sections.walled = self.process.plan.walled(layout)
             self.sections.arrange(len(self.network.sections), self.hardware)
         if rated and (self.sections or self.process.efficiency.method):
             self.ratings.write(self.raters())
         if rated and self.sections:
-            if self._costed != (shape := self._cost_shape()):
+            if self._costed != (shape := self.cost_shape()):
                 self._costed = shape
                 self._write_cost()
             for k in self.sections.trayed:
@@ -288,14 +300,32 @@ class Plant:
     def scale_pairs(self) -> list[tuple[Any, float]]:
         pairs = self.column.scales + (self.sections.scales() if self.sections else [])
         pairs += [(v, 1 / max(v.value, 0.1)) for v in map(self.model.column.component, self.ratios)]
-        return pairs
+        return pairs + [pair for addition in self.additions for pair in addition.scales()]
 
     def state_of(self, tray: Any) -> list[Any]:
         """All of a level's variables, in the same order for every level."""
         return self.column.state_of(tray) + self.ratings.variables(tray)
 
+    def add(self, addition: Addition) -> None:
+        """To a column that has values. Arrange it afterwards, with its utilities chosen anew."""
+        addition.settle()
+        if addition not in self.additions:
+            self.additions.append(addition)
+        self.forget_cost()
+
+    def forget_cost(self) -> None:
+        """Have the next arrangement write it again."""
+        self._costed = None
+
+    def settle_additions(self) -> None:
+        for addition in self.additions:
+            addition.settle()
+
     def exchangers(self) -> list[Exchanger]:
-        return outfit.exchangers(self.column)
+        found = outfit.exchangers(self.column)
+        for addition in self.additions:
+            found = addition.exchangers(found)
+        return found
 
     def present_exchangers(self) -> list[Exchanger]:
         """The exchangers in numbers."""
@@ -327,10 +357,13 @@ class Plant:
             for exchanger, chosen in zip(self.exchangers(), self.hardware.utilities, strict=False)
         ]
         tower = Tower(self.shells(), self.process.internals.tray_type, *ends)
-        return Equipment(tower, served, outfit.condensate(column), outfit.pumped(column))
+        found = Equipment(tower, served, outfit.condensate(column), outfit.pumped(column))
+        for addition in self.additions:
+            found = addition.equipment(found)
+        return found
 
-    def shells(self) -> list[Shell]:
-        """One for the column, or one for each section where they differ in diameter."""
+    def stacks(self) -> list[Shell]:
+        """The length of the tower that each section takes."""
         assert self.sections is not None
         given, network, last = self.process.column, self.network, self.sections.count - 1
         piped = (Role.FEED, Role.PRODUCT, Role.PUMPED, Role.RETURNED)
@@ -342,11 +375,15 @@ class Plant:
             height = section.height(trays, len(levels & streams), given, is_lowest=k == last) + 1e-9
             ends = given.top_space * (k == 0) + (self.model.column.sump_height if k == last else 0)
             shells.append(Shell(section.diameter, height + ends, trays))
+        return shells
+
+    def shells(self) -> list[Shell]:
+        """One for the column, or one for each section where they differ in diameter."""
+        assert self.sections is not None
+        stacks, diameter = self.stacks(), self.model.column.diameter
         if self.sections.hardware.widest is not None:
-            return shells
-        return [
-            Shell(shells[0].diameter, sum(s.height for s in shells), sum(s.trays for s in shells))
-        ]
+            return stacks
+        return [Shell(diameter, sum(s.height for s in stacks), sum(s.trays for s in stacks))]
 
     def column_limits(self) -> dict[ConstraintTag, Limit]:
         """The limits on the column as a whole, and on its exchangers."""
@@ -366,7 +403,7 @@ class Plant:
                 found[ConstraintTag(RowKind.APPROACH, "approach", f"{name} {end}", name)] = Limit(
                     "approach", difference, basis.approach, True, "K", linear_scale=APPROACH_SCALE
                 )
-        return found
+        return found | {tag: x for own in self.additions for tag, x in own.limits().items()}
 
     def tagged(self) -> Tagged:
         """The specifications and limits, which a solve may break at a price."""
@@ -376,7 +413,7 @@ class Plant:
             found |= self.sections.tagged(tray.rating for tray in self.column.trays)
         return found
 
-    def _cost_shape(self) -> Hashable:
+    def cost_shape(self) -> Hashable:
         """Changes whenever the cost must be written again. Its counts of trays are parameters."""
         network, layout, process = self.network, self.layout, self.process
         levels = zip(

@@ -100,9 +100,24 @@ def _exchanger_rows(data: ColumnResult) -> list[tuple[str, str]]:
     for name, duty in duties.items():
         parts = [f"{figure(duty / 1e3)} kW", *notes[name]]
         if own := data.cost and data.cost.exchangers.get(name):
+            if abs(own.duty - duty) > 1e-6 * abs(duty):
+                parts.append(f"trimmed by {figure(round(abs(own.duty) / 1e3, 1))} kW")
             parts += [f"{figure(own.area, 3)} m2 {own.get('type', '')}".rstrip(), own.utility]
         rows.append((item_name(name).capitalize(), ", ".join(parts)))
     return rows
+
+
+def _heat_pump_rows(data: ColumnResult) -> list[tuple[str, str]]:
+    if not (pump := data.get("heat_pump")):
+        return []
+    pressures = " to ".join(
+        figure(pump[f"{end}_pressure"] / 1e3) for end in ("suction", "discharge")
+    )
+    text = (
+        f"{figure(pump.power / 1e3)} kW from {pressures} kPa, which gives the reboiler "
+        f"{figure(pump.recovered / 1e3)} kW ({pump.coefficient_of_performance:.3g} times as much)"
+    )
+    return [("Heat pump", text)]
 
 
 def column_rows(data: ColumnResult) -> list[tuple[str, str]]:
@@ -118,7 +133,7 @@ def column_rows(data: ColumnResult) -> list[tuple[str, str]]:
     rows += [(label, figure(ratio)) for label, ratio in ratios.items() if ratio]
     if least := data.get("minimum_reflux_ratio"):
         rows.append(("Minimum reflux", figure(least)))
-    rows += _exchanger_rows(data)
+    rows += _exchanger_rows(data) + _heat_pump_rows(data)
     rows += [*_efficiency_rows(data), ("Thermodynamics", data.thermo.description)]
     if pair := data.thermo.get("key_pair"):
         rows.append(("Key pair", f"{'/'.join(pair.components)}: {pair.source}"))

@@ -1,6 +1,7 @@
 """Read a solved model into its result."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from pyomo.core import value
@@ -15,6 +16,7 @@ from colopt.results.audit.verdict import audit
 from colopt.results.beds import RatedBed, service_warnings
 from colopt.results.economics import cost_of
 from colopt.results.efficiency import add_efficiencies, efficiency_warnings
+from colopt.results.heat_pump import add_heat_pump, heat_pump_warnings
 from colopt.results.limits import column_limit_rows, practice_left, practice_warnings
 from colopt.results.notes import (
     bypass_warnings,
@@ -102,16 +104,31 @@ def _read(plant: Plant, reader: Reader, sections: list[SolvedSection]) -> Column
     )
 
 
+def _settle_equipment(plant: Plant) -> None:
+    """What a simulation leaves out of its equations, since the column does not depend on it."""
+    if plant.heat_pump:
+        plant.add(plant.heat_pump)
+    plant.settle_additions()
+    if plant.sections:
+        hardware = replace(plant.hardware, utilities=plant.cheapest_utilities())
+        if plant.additions or hardware != plant.hardware:
+            plant.arrange(plant.layout, hardware)
+
+
 def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> ColumnResult:
     """The audited result of a solved model. `trial` is None where nothing was optimised."""
     process, reader = plant.process, Reader(plant)
     for name, (warm, cold) in subcooled(plant.column).items():
         if cold.value > warm.value + 1e-5:
             raise too_warm(plant, name)
+    if not process.designing:
+        _settle_equipment(plant)
     sections = [read_section(plant, reader, k, brief=brief) for k in plant.network.sections]
     rated = [section.rated for section in sections if section.rated]
     efficiencies = [section.efficiency for section in sections if section.efficiency]
     data = _read(plant, reader, sections)
+    if plant.heat_pump:
+        add_heat_pump(plant, data)
     data.cost, cost_warnings = cost_of(plant) if rated else (None, [])
     data.limits = column_limit_rows(plant, data, rated, trial)
     data.practice_left = practice_left(plant)
@@ -133,6 +150,7 @@ def describe(plant: Plant, trial: Trial | None, *, brief: bool = False) -> Colum
         *trays.range_warnings([check for section in sections for check in section.checks]),
         *bypass_warnings(plant, data),
         *efficiency_warnings(plant, efficiencies),
+        *heat_pump_warnings(data),
         *cost_warnings,
     ]
     return data

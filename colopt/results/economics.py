@@ -32,6 +32,15 @@ def _exchangers(equipment: Equipment, basis: Cost) -> dict[str, ExchangerRow]:
             return_temperature=exchanger.return_temperature(utility, basis),
         )
         for exchanger, utility in equipment.exchangers
+    } | {
+        name: ExchangerRow(
+            type=own.kind,
+            utility=own.heated_by,
+            duty=own.duty,
+            area=own.area(basis),
+            approach=min(own.differences),
+        )
+        for name, own in equipment.interchangers.items()
     }
 
 

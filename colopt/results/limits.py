@@ -176,7 +176,7 @@ def practice_warnings(plant: Plant, data: ColumnResult) -> list[str]:
                 f"The case leaves out part of the geometry, so this is assumed: {values}."
             )
     slenderness = data.height / plant.model.column.diameter.value
-    if slenderness > _MOST_SLENDER and process.tables.limits.slenderness is None:
+    if slenderness > _MOST_SLENDER and not (process.tables.limits.slenderness or process.is_inner):
         warnings.append(
             f"The column is {slenderness:.0f} diameters tall, where {_MOST_SLENDER} is the usual "
             "most. Bound it with limits.slenderness."

@@ -304,10 +304,6 @@ class Problem:
     def _describe(self, trial: Trial | None) -> ColumnResult:
         plant = self._plant
         frozen = self._frozen_condenser()
-        if plant.sections and not plant.process.designing:
-            utilities = plant.cheapest_utilities()
-            if utilities != plant.hardware.utilities:
-                plant.arrange(plant.layout, replace(plant.hardware, utilities=utilities))
         data, self._trial = describe(plant, trial, brief=self._brief), trial
         if trial:
             data.limits += added_rows(self._session.user_rows, trial)

@@ -23,6 +23,7 @@ class Basis(Protocol):
 class WeightBasis(Basis, Protocol):
     def drum(self, vessel: Vessel, basis: Cost) -> Value: ...
     def pump(self, duty: Pump, basis: Cost) -> Value: ...
+    def compressor(self, power: Value, basis: Cost) -> Price: ...
 
 
 _BY_WEIGHT: dict[str, WeightBasis] = {"towler": towler, "seider": seider}
@@ -66,6 +67,12 @@ def pump_price(duty: Pump, basis: Cost) -> Price:
     """Of a pump and its installed spare."""
     source = _BY_WEIGHT[basis.basis]
     return _scaled(Price(source.pump(duty, basis)), 2.0, source, basis)
+
+
+def compressor_price(power: Value, basis: Cost) -> Price:
+    """Seider's serves on the bases for which no installed cost was found."""
+    source = _BY_WEIGHT.get(basis.basis, seider)
+    return _scaled(source.compressor(power, basis), 1.0, source, basis)
 
 
 def wall_thickness(vessel: Vessel, basis: Cost) -> Value:

@@ -13,10 +13,12 @@ AUTHORS = "Seider et al."
 BASE_INDEX = 567.0
 _FOOT, _POUND, _PSI, _GPM, _HORSEPOWER = 0.3048, 0.45359237, 6894.757, 6.30902e-5, 745.7
 _TOWER_MODULE, _DRUM_MODULE, _EXCHANGER_MODULE, _PUMP_MODULE = 4.16, 3.05, 3.17, 3.3
+_COMPRESSOR_MODULE = 2.15
 
 # Stainless steel is type 304, and the nickel alloy is Monel.
 _VESSEL_MATERIALS = {"carbon-steel": 1.0, "stainless-steel": 1.7, "nickel-alloy": 3.6}
 _PUMP_MATERIALS = {"carbon-steel": 1.35, "stainless-steel": 2.0, "nickel-alloy": 3.3}
+_COMPRESSOR_MATERIALS = {"carbon-steel": 1.0, "stainless-steel": 2.5, "nickel-alloy": 5.0}
 #: (a, b) of a + b times the diameter in feet.
 _TRAY_MATERIALS = {
     "carbon-steel": (1.0, 0.0),
@@ -38,6 +40,7 @@ _TRAY = Curve(lambda area: 468 * exp(0.1482 * sqrt(area / 0.785398)), 3.14, 201,
 _FIXED_HEAD = Curve(log_polynomial(11.4185, -0.9228, 0.09861), 150, 12_000, "ft2")
 _KETTLE = Curve(log_polynomial(12.331, -0.8709, 0.09005), 150, 12_000, "ft2")
 _AIR_COOLER = Curve(offset_power(0, 2835, 0.4), 40, 150_000, "ft2")
+_COMPRESSOR = Curve(log_polynomial(9.1553, 0.63), 200, 30_000, "hp")
 _PUMP = Curve(log_polynomial(12.1656, -1.1448, 0.0862), 400, 100_000, "gpm ft^0.5")
 _MOTOR = Curve(log_polynomial(6.521, 0.16829, -0.110056, 0.071413, -0.0063788), 1, 250, "hp")
 
@@ -102,3 +105,9 @@ def pump(duty: Pump, basis: Cost) -> Value:
     casing = _PUMP(duty.flow / _GPM * sqrt(head))
     factor = _installed(_PUMP_MODULE, _PUMP_MATERIALS[basis.material])
     return factor * casing + _PUMP_MODULE * _MOTOR(duty.power / _HORSEPOWER)
+
+
+def compressor(power: Value, basis: Cost) -> Price:
+    """A centrifugal one with its motor, by the W that this takes."""
+    factor = _installed(_COMPRESSOR_MODULE, _COMPRESSOR_MATERIALS[basis.material])
+    return _COMPRESSOR.price(power / _HORSEPOWER, factor)

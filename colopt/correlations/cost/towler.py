@@ -24,6 +24,7 @@ _EXCHANGERS = {
     "kettle": Curve(offset_power(29000, 400, 0.9), 10, 500, "m2"),
 }
 _PUMP = Curve(offset_power(8000, 240, 0.9), 0.2, 126, "L/s")
+_COMPRESSOR = Curve(offset_power(580_000, 20_000, 0.6), 75, 30_000, "kW")
 _MOTOR = Curve(offset_power(-1100, 2100, 0.6), 1, 2500, "kW")
 
 
@@ -65,3 +66,8 @@ def drum(vessel: Vessel, basis: Cost) -> Value:
 
 def pump(duty: Pump, basis: Cost) -> Value:
     return _PUMP(1e3 * duty.flow) * _installed(None, basis) + _MOTOR(1e-3 * duty.power)
+
+
+def compressor(power: Value, basis: Cost) -> Price:
+    """A centrifugal one, by its driver's power in W."""
+    return _COMPRESSOR.price(1e-3 * power, _installed(None, basis))

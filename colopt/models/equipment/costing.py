@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from colopt.case.tables.cost import Cost, Utility
 from colopt.correlations.cost import bases
 from colopt.correlations.cost.curves import Price, Pump, Vessel
-from colopt.correlations.smooth import GRAVITY, Value
+from colopt.correlations.smooth import GRAVITY, Value, soft_max
 from colopt.models.equipment.exchangers import Exchanger
+from colopt.models.equipment.recovery import Compressor, Interchanger
 
 #: A convention: the reflux drum's length over its diameter.
 _DRUM_SHAPE = 3.0
 #: Pa. A convention: what a pump's line and control valve take.
-_LINE_LOSS = 2e5
+LINE_LOSS = 2e5
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class Tower:
     tray_type: str | None
     top_pressure: Value
     bottom_pressure: Value
+    #: Beside a wall, the trays are narrower than the shell. These lengths then hold them.
+    stacks: Sequence[Shell] = ()
+    #: False for the side of a wall that stands in another column's shell.
+    has_shell: bool = True
+    wall_height: Value = None
 
     @property
     def height(self) -> Value:
@@ -50,11 +56,17 @@ class Tower:
     def prices(self, basis: Cost) -> dict[str, list[Price]]:
         vessels, ordered = self.vessels, sum(shell.trays for shell in self.shells)
         found = {"shell": [bases.shell_price(vessel, basis) for vessel in vessels]}
+        if self.wall_height is not None:  # a plate across the shell, at the same price for its area
+            share = self.wall_height / (math.pi * self.height)
+            found["wall"] = [Price(share * found["shell"][0].cost)]
         if self.tray_type:
+            stacks = self.stacks or self.shells
             found["trays"] = [
-                bases.trays_price(self.tray_type, vessel, shell.trays, ordered, basis)
-                for vessel, shell in zip(vessels, self.shells, strict=True)
+                bases.trays_price(self.tray_type, vessel, stack.trays, ordered, basis)
+                for vessel, stack in zip(replace(self, shells=stacks).vessels, stacks, strict=True)
             ]
+        if not self.has_shell:
+            del found["shell"]
         return found
 
 
@@ -64,6 +76,14 @@ class Outflow:
 
     volume: Value
     density: Value
+    #: Pa by which the place that it goes to is higher, in pressure and in level.
+    against: Value = None
+
+    @property
+    def rise(self) -> Value:
+        if self.against is None:
+            return LINE_LOSS
+        return LINE_LOSS + soft_max(self.against, 0.0, 0.05 * LINE_LOSS)
 
 
 @dataclass(frozen=True)
@@ -75,6 +95,8 @@ class Equipment:
     #: The reflux with the liquid distillate, and by name the other liquids that need a pump.
     condensate: Outflow | None
     pumped: Mapping[str, Outflow]
+    interchangers: Mapping[str, Interchanger] = field(default_factory=dict)
+    compressor: Compressor | None = None
 
     def drum(self, basis: Cost) -> Vessel | None:
         """It lies flat, and is half full."""
@@ -89,7 +111,7 @@ class Equipment:
         lifted = {"reflux": (self.condensate, self.tower.height)}
         lifted |= {name: (liquid, 0.0) for name, liquid in self.pumped.items()}
         return {
-            name: Pump(liquid.volume, _LINE_LOSS + GRAVITY * liquid.density * lift, liquid.density)
+            name: Pump(liquid.volume, liquid.rise + GRAVITY * liquid.density * lift, liquid.density)
             for name, (liquid, lift) in lifted.items()
             if liquid and basis.is_by_weight
         }
@@ -97,6 +119,9 @@ class Equipment:
     def prices(self, basis: Cost) -> dict[str, list[Price]]:
         found = self.tower.prices(basis)
         found |= {own.name: [own.price(utility, basis)] for own, utility in self.exchangers}
+        found |= {name: [own.price(basis)] for name, own in self.interchangers.items()}
+        if self.compressor:
+            found["compressor"] = [self.compressor.price(basis)]
         if drum := self.drum(basis):
             found["reflux_drum"] = [bases.drum_price(drum, basis)]
         if pumps := self.pumps(basis):
@@ -106,6 +131,8 @@ class Equipment:
     def operating(self, basis: Cost) -> dict[str, Value]:
         """USD a year."""
         found = {own.name: own.operating(utility, basis) for own, utility in self.exchangers}
+        if self.compressor:
+            found["compressor"] = self.compressor.operating(basis)
         if pumps := self.pumps(basis):
             power = sum(pump.power for pump in pumps.values())
             found["pumps"] = 3600 * basis.hours * basis.electricity_price * power

@@ -1,7 +1,7 @@
 """A condenser, reboiler or side exchanger: its utilities, area and cost."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from colopt.case.tables.cost import Cost, Utility
 from colopt.correlations.cost.bases import annual_factor, exchanger_price
@@ -12,6 +12,8 @@ from colopt.correlations.smooth import Value, larger, smaller, soft_max, sqrt
 APPROACH_SCALE = 0.1
 #: Pa. Below this the liquid's own head stops a thermosiphon from boiling.
 LEAST_THERMOSIPHON_PRESSURE = 0.3e5
+#: A convention: a trim exchanger can take this share of the duty, for start-up and control.
+LEAST_TRIM = 0.1
 #: K. More than smoothing can add to a coolant's rise, so that the approach is never undercut.
 _SMOOTHING_MARGIN = 1e-3
 
@@ -28,6 +30,10 @@ class Exchanger:
     pressure: Value
     #: Whether the column may run below LEAST_THERMOSIPHON_PRESSURE.
     in_deep_vacuum: bool = False
+    #: Of one that only trims: the duty before any heat was recovered.
+    whole_duty: Value = None
+    #: False where it only warms a liquid.
+    boils: bool = True
 
     def utilities(self, basis: Cost) -> Sequence[Utility]:
         if self.heats:
@@ -35,7 +41,7 @@ class Exchanger:
         return basis.condenser_coolants if self.name == "condenser" else basis.cooling
 
     def kind(self, utility: Utility, basis: Cost) -> str:
-        if not self.heats:
+        if not (self.heats and self.boils):
             return "air-cooled" if utility.is_air else "shell-and-tube"
         if basis.reboiler_type != "auto":
             return basis.reboiler_type
@@ -65,6 +71,8 @@ class Exchanger:
 
     @property
     def heat(self) -> Value:
+        if self.whole_duty is not None:  # it is often none, where a magnitude has a corner
+            return self.duty if self.heats else -self.duty
         return sqrt(self.duty**2 + 1e-12)
 
     def flux(self, utility: Utility, basis: Cost) -> Value:
@@ -80,7 +88,13 @@ class Exchanger:
         return flux if most is None else most / larger(most / flux, 1.0)
 
     def area(self, utility: Utility, basis: Cost) -> Value:
-        return self.heat / self.flux(utility, basis)
+        return self._as_sized().heat / self.flux(utility, basis)
+
+    def _as_sized(self) -> "Exchanger":
+        if self.whole_duty is None:
+            return self
+        duty = sqrt(self.duty**2 + (LEAST_TRIM * self.whole_duty) ** 2)
+        return replace(self, duty=duty, whole_duty=None)
 
     def price(self, utility: Utility, basis: Cost) -> Price:
         kind, area = self.kind(utility, basis), self.area(utility, basis)
@@ -102,7 +116,9 @@ class Exchanger:
         def rank(k: int) -> tuple[float, float]:
             utility = self.utilities(basis)[k]
             shortfall = max(0.0, basis.approach - min(self.widest_approaches(utility)) - 1e-4)
-            annual = charged * self.price(utility, basis).cost + self.operating(utility, basis)
+            # A trim exchanger may have no duty at all, so it is judged at what it is sized for.
+            own = self._as_sized()
+            annual = charged * own.price(utility, basis).cost + own.operating(utility, basis)
             return shortfall, annual
 
         return min(range(len(self.utilities(basis))), key=rank)

@@ -44,6 +44,8 @@ class SectionInternals(ABC, Generic[Device]):
     limits: Limits
     hardware: Hardware
     sizing: bool
+    #: Whether it lies beside a dividing wall, and so has only part of the shell's area.
+    is_walled: bool
 
     @property
     def block(self) -> Any:
@@ -51,6 +53,8 @@ class SectionInternals(ABC, Generic[Device]):
 
     @property
     def diameter(self) -> Any:
+        if self.is_walled:
+            return self.column.side_diameter
         return (
             self.column.diameter if self.hardware.widest in (None, self.k) else self.block.diameter
         )
@@ -68,7 +72,7 @@ class SectionInternals(ABC, Generic[Device]):
     @property
     def key(self) -> Hashable:
         """Changes whenever expressions made from `device` must be made again."""
-        return self.k, self.diameter is self.column.diameter
+        return self.k, id(self.diameter)
 
     @property
     @abstractmethod

@@ -16,7 +16,7 @@ from colopt.correlations.smooth import Value
 from colopt.models.blocks.containers import assign, write
 from colopt.models.blocks.tags import ConstraintTag, RowKind, Tagged, tag_each
 from colopt.models.internals.packing.section import Beds
-from colopt.models.internals.protocol import SectionInternals
+from colopt.models.internals.protocol import DIAMETER, SectionInternals
 from colopt.models.internals.trays.practice import Practice
 from colopt.models.internals.trays.section import Trays
 from colopt.models.network.layout import Hardware
@@ -36,6 +36,8 @@ class Sections:
     ) -> None:
         self.block, self.limits, self.sizing, self._pressure = block, limits, sizing, pressure
         self.hardware = Hardware()
+        #: The sections that lie beside a dividing wall.
+        self.walled: tuple[int, ...] = ()
         self.trayed: dict[int, Trays] = {}
         self.packed: dict[int, Beds] = {}
         # What each variable was last given here. If it no longer has that, the user has set it.
@@ -77,13 +79,16 @@ class Sections:
         return sizes + [section.block.angle for section in self.trayed.values()]
 
     def arrange(self, count: int, hardware: Hardware) -> None:
+        if self.walled and self.block.component("side_diameter") is None:
+            doc = "Of a circle with the area on this column's side of the wall, m"
+            self.block.side_diameter = Var(bounds=DIAMETER.widest, initialize=0.7, doc=doc)
         if hardware.widest is not None and hardware.widest >= count:
             hardware = replace(hardware, widest=count - 1)
         self.hardware, self.trayed, self.packed = hardware, {}, {}
         for k, block in self.block.section.items():
             block.activate() if k < count else block.deactivate()
         for k in range(count):
-            basis = self.block, k, self.given, self.limits, hardware, self.sizing
+            basis = self.block, k, self.given, self.limits, hardware, self.sizing, k in self.walled
             if k in self._fills:
                 self.packed[k] = Beds(*basis, self._fills[k])
             else:
@@ -91,7 +96,8 @@ class Sections:
             if (section := self[k]).k not in self._built:
                 self._create(section)
             for name in section.sizes:
-                self._apply(section.variable(name), section.given_range(name))
+                if not (section.is_walled and name == "diameter"):
+                    self._apply(section.variable(name), section.given_range(name))
             section.settle()
             if self._built.get(k) != section.key:
                 self._built[k] = section.key
@@ -123,7 +129,7 @@ class Sections:
     def _write(self, section: SectionInternals[Any]) -> None:
         block, geometry, device = section.block, section.geometry(), section.device()
         if self.sizing:
-            if section.diameter is not self.block.diameter:
+            if section.diameter is block.diameter:
                 geometry["narrower"] = section.diameter / self.block.diameter <= 1
             write(block.limit, {x.name: x.excess <= 0 for x in section.geometry_limits(device)})
             write(block.usual, {x.name: x.excess <= 0 for x in section.practice_limits(device)})

@@ -20,7 +20,7 @@ from colopt.correlations.smooth import Value, exp, log
 from colopt.models.blocks.chain import Chain
 from colopt.models.blocks.containers import write
 from colopt.models.blocks.patterns import Patterns
-from colopt.models.network.feeds import FeedParts
+from colopt.models.network.feeds import FeedParts, FeedStream
 from colopt.models.network.layout import Layout
 from colopt.models.network.network import Link, Network, Role, StageKind
 from colopt.models.network.process import Process
@@ -81,11 +81,15 @@ class ColumnModel:
     def _build_feeds(self) -> None:
         process, block = self.process, self.block
         block.feed = Block(range(len(process.feeds)))
-        for feed in block.feed.values():
+        for given, feed in zip(process.feeds, block.feed.values(), strict=True):
             feed.log_flow = log_flow_variable("flow")
             feed.flow = Expression(expr=process.flow_scale * exp(feed.log_flow), doc="mol/s")
             feed.tray = Expression(initialize=0.0, doc="Number of the tray it enters")
-            feed.mole_fraction = given_variable(process.mixture.names)
+            if given.is_linked:
+                feed.log_x = given_variable(names := process.mixture.names)
+                feed.mole_fraction = Expression(names, rule=lambda b, name: exp(b.log_x[name]))
+            else:
+                feed.mole_fraction = given_variable(process.mixture.names)
             # The enthalpy as a line in ln(pressure), drawn again wherever the tray's pressure
             # settles.
             for name in ("enthalpy", "enthalpy_slope", "pressure"):
@@ -100,9 +104,10 @@ class ColumnModel:
         """Take the feeds' flows and compositions from the process."""
         process = self.process
         for given, feed in zip(process.feeds, self.block.feed.values(), strict=True):
-            for variable, fraction in zip(
-                feed.mole_fraction.values(), given.z.tolist(), strict=True
-            ):
+            own, z = (
+                (feed.log_x, np.log(given.z)) if given.is_linked else (feed.mole_fraction, given.z)
+            )
+            for variable, fraction in zip(own.values(), z.tolist(), strict=True):
                 variable.fix(fraction)
             ends = [
                 end and math.log(end / process.flow_scale)
@@ -233,12 +238,15 @@ class ColumnModel:
 
     def feed_stream(self, k: int) -> Stream:
         feed, parts = self.block.feed[k], None
-        enthalpy = feed.enthalpy
-        if self.process.feeds[k].given.pressure is None:
+        given, enthalpy = self.process.feeds[k], feed.enthalpy
+        if given.given.pressure is None and not given.is_linked:
             enthalpy += feed.enthalpy_slope * log(self.feed_stage(k).pressure / feed.pressure)
         if self.process.fills:
             heats = {"vapor": feed.vapor_enthalpy, "liquid": enthalpy - feed.vapor_enthalpy}
             moles, t = {p: self.positive(feed.component(p)) for p in heats}, feed.parted_temperature
+            if given.is_linked:  # its `vapor` and `liquid` are shares of each component
+                z = list(feed.mole_fraction.values())
+                moles = {p: [x * own for x, own in zip(z, moles[p], strict=True)] for p in heats}
             parts = {p: Stream(feed.log_flow, moles[p], heats[p], (), t) for p in heats}
         return Stream(feed.log_flow, self.positive(feed.mole_fraction), enthalpy, parts=parts)
 
@@ -276,11 +284,14 @@ class ColumnModel:
 
     def _vapor_below(self, j: int) -> Stream | None:
         """Under the lowest tray of an absorber, that is the gas which is fed there."""
-        if j + 1 in self.network.stages:
-            return self.passed(j + 1, "vapor")
-        if not (feeds := self.process.gas_feeds(self.network.keys(j, Role.FEED))):
-            return None
-        gases = [(exp(s.log_flow), s.fractions) for s in map(self.feed_stream, feeds)]
+        network = self.network
+        rising = [self.passed(j + 1, "vapor")] if j + 1 in network.stages else []
+        fed = (
+            network.feeds_under(j) if rising else self.process.gas_feeds(network.keys(j, Role.FEED))
+        )
+        if not fed:
+            return rising[0] if rising else None
+        gases = [(exp(s.log_flow), s.fractions) for s in (*rising, *map(self.feed_stream, fed))]
         total, count = sum(flow for flow, _ in gases), len(self.process.mixture.names)
         return Stream(None, [sum(f * y[i] for f, y in gases) / total for i in range(count)], None)
 
@@ -429,16 +440,20 @@ class ColumnModel:
             errors.append(
                 abs(feed.enthalpy.value + rise - state.enthalpy) / self.process.heat_scale
             )
-            feed.enthalpy, feed.enthalpy_slope = state.enthalpy, state.enthalpy_slope
+            feed.enthalpy.value, feed.enthalpy_slope = state.enthalpy, state.enthalpy_slope
             feed.pressure = state.pressure
             if self.network.kind(j) is StageKind.JUNCTION and not self.process.total_reflux:
-                errors += self._part_feed(feed, given.z, given.parted(pressure))
+                errors += self._part_feed(feed, given, given.parted(pressure))
         return max(errors)
 
-    def _part_feed(self, feed: Any, z: np.ndarray, parts: FeedParts) -> list[float]:
+    def _part_feed(self, feed: Any, given: FeedStream, parts: FeedParts) -> list[float]:
+        z, each = (1.0, given.z) if given.is_linked else (given.z, 1.0)
         errors = [abs(feed.vapor_enthalpy.value - parts.vapor_enthalpy) / self.process.heat_scale]
         feed.vapor_enthalpy, feed.parted_temperature = parts.vapor_enthalpy, parts.temperature
-        for variable, moles in ((feed.vapor, parts.vapor), (feed.liquid, parts.liquid)):
+        for variable, moles in (
+            (feed.vapor, parts.vapor / each),
+            (feed.liquid, parts.liquid / each),
+        ):
             before = np.array([entry.value for entry in variable.values()])
             errors.append(np.max(np.abs(moles - before) / (z + 1e-300)))
             variable.set_values(dict(zip(variable, moles.tolist(), strict=True)))

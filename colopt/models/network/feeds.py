@@ -47,6 +47,12 @@ class FeedStream:
     #: Its state, and how it parts in the column, where a flowsheet has settled these.
     known: FeedState | None = None
     known_parts: FeedParts | None = None
+    #: Whether it comes from another column, so that the model solves for it.
+    is_linked: bool = False
+    #: The name of a draw or the index of a feed, whose tray it shares wherever that goes.
+    beside: str | int | None = None
+    #: Whether it is a vapour that rises into its tray from below.
+    is_under: bool = False
     _states: dict[float, FeedState] = field(default_factory=dict)
     _last_split: flash.Split | None = None
 

@@ -50,6 +50,8 @@ class Attachment(NamedTuple):
     key: Any
     field: str
     phase: str | None = None
+    #: Whether it is a vapour that rises into its tray from below.
+    is_under: bool = False
 
 
 class Link(NamedTuple):
@@ -182,11 +184,16 @@ class Network:
     def draws(self, j: int) -> list[Link]:
         return [link for link in self.outlets(j) if self.is_drawn(link)]
 
+    def feeds_under(self, j: int) -> list[int]:
+        placed = zip(self.attachments, self.layout.places, strict=True)
+        return [own.key for own, place in placed if own.is_under and place == j]
+
     def vapor_source(self, j: int) -> int:
         """The stage whose vapour loads tray j.
 
         A feed or a heater changes the vapour after it has passed through the tray's holes, so such
         a tray is loaded by the vapour from below.
         """
-        is_changed = any(link.target == j for link in self.side_links(j))
+        others = (x for x in self.side_links(j) if x.key not in self.feeds_under(j))
+        is_changed = any(link.target == j for link in others)
         return j + 1 if is_changed and j + 1 in self.stages else j

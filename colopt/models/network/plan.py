@@ -68,6 +68,10 @@ class Plan(ABC):
         """The slices of each packed section. They are no design choice."""
         return {}
 
+    def walled(self, layout: Layout) -> tuple[int, ...]:
+        """The sections that lie beside a dividing wall."""
+        return ()
+
     def freed(self) -> "Plan":
         """With the given tray numbers only a start."""
         return self
@@ -99,15 +103,26 @@ class Plan(ABC):
         return Layout(trays, tuple(map(int, inside)))
 
 
+@dataclass(eq=False)
 class TrayPlan(Plan):
     """The case numbers the trays, and the sections follow from where things are attached."""
+
+    #: Pairs of attachments that share a tray, and the two between which a wall stands.
+    ties: Sequence[tuple[int, int]] = ()
+    wall: tuple[int, int] | None = None
+
+    def walled(self, layout: Layout) -> tuple[int, ...]:
+        if self.wall is None:
+            return ()
+        top, bottom = (layout.places[k] for k in self.wall)
+        return tuple(dict.fromkeys(self.sections(layout)[top : bottom - 1]))
 
     def sections(self, layout: Layout) -> list[int]:
         """One starts at each attachment, but under a liquid draw, whose tray is loaded like those
         above. A gas fed below the lowest tray starts none."""
         at_foot = self.total_reflux or self.column.reboiler == "none"
         starts = {
-            place + (own.phase == "liquid")
+            place + (own.phase == "liquid" or own.is_under)
             for own, place in zip(self.attachments, layout.places, strict=True)
             if not (at_foot and place == layout.trays)
         }
@@ -116,6 +131,11 @@ class TrayPlan(Plan):
     def allows(self, layout: Layout) -> bool:
         ranges = [self.place_range(k, layout.trays) for k in range(len(self.places))]
         numbers = zip((layout.trays, *layout.places), (self.tray_range, *ranges), strict=True)
+        places = layout.places
+        if any(places[k] != places[other] for k, other in self.ties):
+            return False
+        if self.wall and not 1 <= places[self.wall[0]] < places[self.wall[1]] - 1:
+            return False
         return all(low <= number <= high for number, (low, high) in numbers) and all(
             length == self.sections(layout)[-1] + 1 for length in self.listed_sections.values()
         )

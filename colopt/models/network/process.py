@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
 
@@ -65,6 +65,12 @@ class Process:
     known_boils: bool | None = None
     #: Whether the given tray numbers are only a start.
     free_trays: bool = False
+    #: The draws from above and from below a dividing wall in this column's shell.
+    wall: tuple[str, str] | None = None
+    #: Whether it is the other side of such a wall, and has no shell of its own.
+    is_inner: bool = False
+    #: For a product that leaves a loop of columns: the mol/s of each component fed to that loop.
+    loop_feeds: dict[str, np.ndarray] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         #: mol/s and J/mol. They only scale the equations, so any like them will do.
@@ -251,7 +257,7 @@ class Process:
     def _attachments(self) -> dict[Attachment, Setting]:
         """Each with where it may go."""
         found = {
-            Attachment(Role.FEED, k, f"feeds[{k}].tray"): place
+            Attachment(Role.FEED, k, f"feeds[{k}].tray", None, self.feeds[k].is_under): place
             for k, place in enumerate(self._feed_places())
         }
         for k, draw in enumerate(self.tables.draws):
@@ -259,9 +265,9 @@ class Process:
         for k, (name, heater) in enumerate(self.tables.named_heaters.items()):
             found[Attachment(Role.HEAT, name, f"heaters[{k}].tray")] = heater.tray
         for k, (name, loop) in enumerate(self.tables.named_pumparounds.items()):
-            field = f"pumparounds[{k}]"
-            found[Attachment(Role.PUMPED, name, f"{field}.from_tray", "liquid")] = loop.from_tray
-            found[Attachment(Role.RETURNED, name, f"{field}.to_tray")] = loop.to_tray
+            path = f"pumparounds[{k}]"
+            found[Attachment(Role.PUMPED, name, f"{path}.from_tray", "liquid")] = loop.from_tray
+            found[Attachment(Role.RETURNED, name, f"{path}.to_tray")] = loop.to_tray
         return found
 
     @cached_property
@@ -276,7 +282,10 @@ class Process:
         trays = (0, 0) if internals and not internals.tray_type else (int(low), int(high))
         basis = self.column, list(attached), list(attached.values()), trays, listed
         if not (internals and internals.has_packing):
-            return TrayPlan(*basis, self.total_reflux)
+            index = [own.key for own in attached].index
+            ties = [(k, index(feed.beside)) for k, feed in enumerate(self.feeds) if feed.beside]
+            wall = (index(self.wall[0]), index(self.wall[1])) if self.wall else None
+            return TrayPlan(*basis, self.total_reflux, ties, wall)
         if count:
             raise InputError(
                 "column.efficiency.trays: a column with packing takes one value, a method, or a "
@@ -316,7 +325,7 @@ def thermo_keys(tables: Tables, fed: Sequence[Component]) -> tuple[object, ...]:
     return tables.components, tables.properties, tables.thermo, tables.column.pressure, service.key
 
 
-def _feed_streams(
+def feed_streams(
     tables: Tables, mixture: Mixture, compositions: list[tuple[np.ndarray, Setting]]
 ) -> list[FeedStream]:
     streams = []
@@ -358,7 +367,7 @@ def make_process(tables: Tables, *, designing: bool, like: Process | None = None
     fed_moles = [(z[present], flow) for z, flow in compositions]
     if like and thermo_keys(like.tables, like.mixture.components) == thermo_keys(tables, fed):
         same = tables.feeds == like.tables.feeds
-        streams = like.feeds if same else _feed_streams(tables, like.mixture, fed_moles)
+        streams = like.feeds if same else feed_streams(tables, like.mixture, fed_moles)
         process = Process(
             tables, tables.column, like.mixture, like.description, streams, designing, like.notes
         )
@@ -366,5 +375,5 @@ def make_process(tables: Tables, *, designing: bool, like: Process | None = None
             process.known_shares = like.vapor_shares
         return process
     mixture, description = make_mixture(tables, fed, typical_pressure(tables.column), notes)
-    feeds = _feed_streams(tables, mixture, fed_moles)
+    feeds = feed_streams(tables, mixture, fed_moles)
     return Process(tables, tables.column, mixture, description, feeds, designing, notes)

@@ -27,6 +27,13 @@ _DESIGN: list[Entry] = [
     ("Condenser duty", "condenser_duty", "duty"),
     ("Reboiler duty", "reboiler_duty", "duty"),
 ]
+_HEAT_PUMP: list[Entry] = [
+    ("Compressor power", "power", "duty"),
+    ("Suction temperature", "suction_temperature", "temperature"),
+    ("Discharge pressure", "discharge_pressure", "pressure"),
+    ("Discharge temperature", "discharge_temperature", "temperature"),
+    ("Heat recovered", "recovered", "duty"),
+]
 _STREAM: list[Entry] = [
     ("Flow", "flow", "molar flow"),
     ("Mass flow", "mass_flow", "mass flow"),
@@ -130,6 +137,7 @@ def _design(data: ColumnResult, units: Units) -> Table:
     if efficiency.get("spare_trays") is not None:
         efficiency["spare_trays"] = round(efficiency["spare_trays"])
     rows += across(units, _EFFICIENCY, [efficiency])
+    rows += across(units, _HEAT_PUMP, [data.get("heat_pump") or {}])
     rows += across(units, [("Sump height", "sump_height", "length")], [data])
     rows += _equipment_rows(data.cost, units) if data.cost else []
     return Table("Design", ["Quantity", "Value"], rows)
@@ -192,7 +200,7 @@ def operating_costs(data: ColumnResult) -> dict[str, float]:
     """Under the names of the utilities and of the priced feeds."""
     labels = {name: f"{x.utility} ({item_name(name)})" for name, x in data.cost.exchangers.items()}
     labels |= {f"feed_{k}": f"{f.name} (feed {k})" for k, f in enumerate(data.feeds) if f.name}
-    labels["pumps"] = "electricity (pumps)"
+    labels |= {name: f"electricity ({name})" for name in ("pumps", "compressor")}
     return {labels.get(name, name): amount for name, amount in data.cost.operating.items()}
 
 

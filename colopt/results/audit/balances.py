@@ -7,10 +7,12 @@ import numpy as np
 from colopt.correlations.packing.bed import BedLoads, rate_bed
 from colopt.correlations.trays.geometry import Loads
 from colopt.correlations.trays.hydraulics import rate_tray
+from colopt.models.equipment.compression import Cycle, Temperatures
 from colopt.models.network.layout import Layout
 from colopt.models.network.network import Link, Role
 from colopt.models.network.process import Process
 from colopt.properties.amounts import measure_of_mole
+from colopt.properties.equilibrium import flash
 from colopt.properties.mixture import stack
 from colopt.results.beds import bed_from_row
 from colopt.results.records.column import ColumnResult
@@ -134,6 +136,23 @@ class ReportedColumn:
             asked = given.flow.value, given.duty, given.return_temperature
             misses += [own / wanted - 1 for own, wanted in zip(found, asked, strict=True) if wanted]
         return [abs(float(miss)) for miss in misses]
+
+    def heat_pump_miss(self) -> float:
+        """Of the compression, and of the heat that goes in and out."""
+        pump, data, mixture = self.data.heat_pump, self.data, self.process.mixture.real
+        y, high = self.y[:, 1], pump.discharge_pressure
+        liquid = flash.bubble_point(mixture, high, y)
+        ends = Temperatures(*(pump[f"{name}_temperature"] for name in Temperatures._fields))
+        state = self.p[1], high, ends, liquid.enthalpy(mixture)[0]
+        cycle = Cycle(mixture, pump.efficiency, list(y), self.vapor[1], *state)
+        heats = [
+            cycle.power - pump.power,
+            max(pump.recovered - cycle.condensing_heat, 0.0),
+            pump.recovered + pump.trim_reboiler_duty - data.reboiler_duty,
+            pump.recovered - pump.trim_condenser_duty - pump.power + data.condenser_duty,
+        ]
+        misses = [*cycle.misses().values(), liquid.temperature[0] / pump.condensing_temperature - 1]
+        return float(np.abs([*misses, *np.divide(heats, data.reboiler_duty)]).max())
 
     def _drops(self, k: int) -> Any:
         """Of each of a section's trays or slices."""

@@ -11,6 +11,7 @@ from colopt.correlations.packing.two_film import Passing, Slice, streams_at
 from colopt.correlations.trays.efficiency import murphree_vapor, overshooting_vapor, slice_vapor
 from colopt.models.network.network import Role, StageKind
 from colopt.properties.bed_fluids import BedFluids, diffusion_of
+from colopt.properties.equilibrium.flash import normalise
 from colopt.properties.mixture import distinct_phases, stack
 from colopt.properties.tray_fluids import Keys
 from colopt.results.audit.balances import NEGLIGIBLE, ReportedColumn
@@ -35,6 +36,10 @@ def _trays(column: ReportedColumn, rows: np.ndarray) -> float:
         gases = process.gas_feeds(network.keys(network.stages[-1], Role.FEED))
         gas = np.sum([column.data.feeds[k].flow * process.feeds[k].z for k in gases], axis=0)
         below[:, -1] = gas / gas.sum()
+    for n in (n for n in rows if n + 1 < len(column.stages)):
+        if fed := network.feeds_under(n + column.first):
+            gas = sum(column.data.feeds[k].flow * process.feeds[k].z for k in fed)
+            below[:, n] = normalise(gas + column.vapor[n + 1] * below[:, n])
     given = efficiency, reached, below[:, rows]
     wanted = np.where(efficiency > 1, overshooting_vapor(*given), murphree_vapor(*given))
     return _miss(column.y[:, rows], wanted)

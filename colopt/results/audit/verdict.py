@@ -26,6 +26,8 @@ def reported(spec: Spec, data: ColumnResult, process: Process) -> float:
         state = data[end]
         flow, fractions = state[phase], state[key]
     if spec.quantity == "recovery" and (name := spec.component):
+        if (fed := process.loop_feeds.get(spec.product or "")) is not None:
+            return flow * fractions[name] / fed[process.mixture.names.index(name)]
         return flow * fractions[name] / sum(f.flow * f.mole_fractions[name] for f in data.feeds)
     if spec.quantity in SHARES:
         return product[f"{spec.quantity}s"][spec.component]
@@ -61,6 +63,8 @@ def audit(process: Process, data: ColumnResult) -> dict[str, float]:
             "pressure_profile": column.pressure_miss(),
         }
         residuals["specifications"] = float(np.max([0.0, *misses, *column.pumparound_misses()]))
+        if data.get("heat_pump"):
+            residuals["heat_pump"] = column.heat_pump_miss()
     mixture = process.mixture.real
     if fault := mixture.phase_fault(column.t, column.p, column.x, column.y):
         raise SolverError(f"The solver stopped at a point that fails the audit: {fault}.")

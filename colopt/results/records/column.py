@@ -106,6 +106,23 @@ class EfficiencyTotals(Record):
     spare_trays: float | MaybeNone
 
 
+class Recompression(Record):
+    power: float
+    flow: float
+    efficiency: float
+    suction_pressure: float
+    discharge_pressure: float
+    suction_temperature: float
+    isentropic_temperature: float
+    discharge_temperature: float
+    condensing_temperature: float
+    #: The heat that boils the bottoms, and what is left for the utilities.
+    recovered: float
+    trim_condenser_duty: float
+    trim_reboiler_duty: float
+    coefficient_of_performance: float
+
+
 class Rounding(Record):
     unrounded_annual: float
     extra_annual: float
@@ -147,6 +164,7 @@ class Operation(RatingResult):
     products: dict[str, Product]
     heaters: list[SideHeat]
     pumparounds: list[Circulation] = ABSENT
+    heat_pump: Recompression | MaybeNone = ABSENT
     condenser: Stage | MaybeNone
     reboiler: Stage | MaybeNone
     profile: Sequence[StageRow]

@@ -57,25 +57,27 @@ class Converger:
         self._factoriser: Factoriser | None = None
         self._beds = BedStart(plant)
         self._by_impurity = False
+        #: Where the bottoms go round a loop, nothing but their own flow settles how much does.
+        self.holds_bottoms = False
 
-    def _mesh_groups(self) -> list[list[Any]]:
+    def mesh_groups(self) -> list[list[Any]]:
         column = self.plant.column
         blocks = [block for stage in column.stages for block in (stage, stage.links)]
         if (subcooled := column.block.component("subcooled")) is not None:
             blocks.append(subcooled)
         return [rows_of(block) for block in (*blocks, *column.pumparounds.values())]
 
-    def _target_groups(self) -> list[list[Any]]:
+    def target_groups(self) -> list[list[Any]]:
         """The return temperatures that pumparounds are given."""
         loops = self.plant.column.pumparounds.values()
         return [rows for loop in loops if (rows := rows_of(loop.target))]
 
-    def _rating_groups(self) -> list[list[Any]]:
+    def rating_groups(self) -> list[list[Any]]:
         return [
             rows_of(t.rating) for t in self.plant.column.trays if t.component("rating") is not None
         ]
 
-    def _hardware(self) -> list[Any]:
+    def hardware(self) -> list[Any]:
         block, sections = self.plant.column.block, self.plant.sections
         sizes = sections.variables() if sections else []
         return [block.top_pressure, *block.stretch.values(), *sizes]
@@ -101,7 +103,7 @@ class Converger:
         column, heavy = self.plant.column, self.plant.keys.heavy
         if self._by_impurity and heavy is not None:
             return column.product("distillate").log_fractions[heavy]
-        return column.product("distillate").log_flow
+        return column.product("bottoms" if self.holds_bottoms else "distillate").log_flow
 
     def structure(self) -> Structure:
         """What an optimiser may take for the decisions, from which the equations give the rest."""
@@ -112,27 +114,28 @@ class Converger:
             *block.stretch.values(),
             *sizes,
             *self.operation(duties=False),
+            *(variable for addition in plant.additions for variable in addition.decisions()),
         )
         duties = map(plant.column.duty, (*plant.network.ends, *plant.column.pumparounds))
         ends = _variables(list(plant.column.ends.values()), ("log_x",))
-        return Structure(*(set(map(id, x)) for x in (decisions, self._fractions(), duties, ends)))
+        return Structure(*(set(map(id, x)) for x in (decisions, self.fractions(), duties, ends)))
 
     def flows(self) -> list[Any]:
         """The logarithms of the flows between the stages, and of those that enter and leave."""
         passed = _variables(self.plant.column.stages, ("log_liquid", "log_vapor"))
         return passed + self.operation(duties=False)
 
-    def _fractions(self) -> list[Any]:
+    def fractions(self) -> list[Any]:
         return _variables(self.plant.column.stages, ("log_x", "log_y", "interface_log_x"))
 
-    def _rated_variables(self) -> list[Any]:
+    def rated_variables(self) -> list[Any]:
         """What the ratings define, and what is held until they come in."""
         names = "efficiency", "pressure_drop", "log_units"
         return _variables(self.plant.column.trays, names)
 
     def equations(self, groups: list[list[Any]], held: Iterable[Any]) -> Equations:
         program = Program(self.compiler.system(groups), self.plant.scales(), held=held)
-        equations = Equations(program, set(map(id, self._fractions())), like=self._factoriser)
+        equations = Equations(program, set(map(id, self.fractions())), like=self._factoriser)
         if equations.is_square:
             self._factoriser = equations.factoriser
         return equations
@@ -172,17 +175,17 @@ class Converger:
     def _solve_on_ratios(self, layout: Layout, easy: Estimate, *, flat: bool) -> bool:
         """Estimated flows may be ones that the energy balance rules out. Ratios never are."""
         plant, block = self.plant, self.plant.column.block
-        held = [*self._hardware(), *self._streams(), *self._rated_variables()]
+        held = [*self.hardware(), *self._streams(), *self.rated_variables()]
         held += map(block.component, plant.ratios)
         for _ in self._profiles(layout, easy, 0 if flat else _SWEEPS):
             self.read_ratios()
-            if self._settle(self.equations([*self._mesh_groups(), rows_of(block.ratios)], held)):
+            if self._settle(self.equations([*self.mesh_groups(), rows_of(block.ratios)], held)):
                 return True
         return False
 
     def _mesh(self) -> Equations:
-        held = *self._hardware(), *self.operation(), *self._rated_variables()
-        return self.equations(self._mesh_groups(), held)
+        held = *self.hardware(), *self.operation(), *self.rated_variables()
+        return self.equations(self.mesh_groups(), held)
 
     def _resolve_mesh(self) -> bool:
         return self._settle(self._mesh())
@@ -248,9 +251,9 @@ class Converger:
                 plant.arrange(plant.layout)
 
     def _finish_start(self) -> None:
-        if targets := self._target_groups():
-            held = *self._hardware(), *self.operation(duties=False), *self._rated_variables()
-            equations = self.equations(self._mesh_groups() + targets, held)
+        if targets := self.target_groups():
+            held = *self.hardware(), *self.operation(duties=False), *self.rated_variables()
+            equations = self.equations(self.mesh_groups() + targets, held)
             equations.program.load(equations.follow(equations.program.start).x)
         self.fit_trays()
 
@@ -263,19 +266,22 @@ class Converger:
         fluids = [rater.fluids() for rater in plant.raters()]
         if plant.sections and process.sizes_trays:
             hardware = trial_trays(plant.sections, [f.loads for f in fluids], hardware)
+        if plant.heat_pump and process.sizes_trays:
+            plant.add(plant.heat_pump)
         if plant.sections:
             hardware = replace(hardware, utilities=plant.cheapest_utilities())
         self._beds.fit_heights()
         plant.arrange(plant.layout, hardware)
         plant.start_ratings()
         equations = self.equations(
-            self._mesh_groups() + self._rating_groups(), [*self._hardware(), *self.operation()]
+            self.mesh_groups() + self.rating_groups(), [*self.hardware(), *self.operation()]
         )
         attempt = equations.follow(equations.program.start)
         if not attempt.converged:
             attempt = equations.relax(attempt.x, inertia(plant), most_steps=150)
         if attempt.converged or process.sizes_trays:
             equations.program.load(attempt.x if attempt.converged else equations.program.start)
+        plant.settle_additions()
         self.read_ratios()
 
     def read_ratios(self) -> None:
@@ -285,8 +291,8 @@ class Converger:
     def simulation(self, specs: Iterable[Any] | None = None, held: Iterable[Any] = ()) -> Equations:
         """With all its specifications, or with some of their rows and some flows `held`."""
         rows = [[row] for row in (self.plant.model.specs.values() if specs is None else specs)]
-        groups = self._mesh_groups() + self._rating_groups() + rows + self._target_groups()
-        return self.equations(groups, [*self._hardware(), *held])
+        groups = self.mesh_groups() + self.rating_groups() + rows + self.target_groups()
+        return self.equations(groups, [*self.hardware(), *held])
 
     def slope(self, spec: Any, expression: Any) -> float | None:
         """Of an expression with a specification's value, in a solved simulation."""
@@ -358,7 +364,7 @@ class Converger:
             light, heavy = (process.mixture.names[i] for i in (keys.light, keys.heavy))
             held[-2:] = block.condenser.log_x[heavy], block.reboiler.log_x[light]
         equations = self.equations(
-            self._mesh_groups() + self._rating_groups(), [*self._hardware(), *held]
+            self.mesh_groups() + self.rating_groups(), [*self.hardware(), *held]
         )
         if equations.is_square:
             attempt = equations.follow(equations.program.start, most_steps=6)

@@ -204,7 +204,7 @@ def estimate(process: Process, pressure: float) -> Estimate:
     )
 
 
-def starting_pressure(process: Process) -> float:
+def starting_pressure(process: Process, guess: Estimate | None = None) -> float:
     """The nearest to atmospheric at which the cheapest possible coolant can condense the top."""
     (low, high), basis = process.pressure_range, process.tables.cost
     if low == high:
@@ -212,7 +212,7 @@ def starting_pressure(process: Process) -> float:
     pressures = np.geomspace(np.clip(ATMOSPHERE, low, high), high, 30)
     if not process.has_condenser:
         return float(pressures[0] if process.has_reboiler else process.typical_pressure)
-    guess = estimate(process, process.typical_pressure)
+    guess = guess or estimate(process, process.typical_pressure)
     top, share = normalise(guess.top), guess.overhead_vapor(process) / guess.top.sum()
     condensing = flash.rough_temperature(process.mixture, pressures, top, share)
     for utility in sorted(basis.condenser_coolants, key=basis.price_of):

@@ -50,6 +50,10 @@ def _tray_layout(process: Process, guess: Estimate) -> Layout:
         if layout.places[k] in layout.places[:k]:
             places[k] = layout.places[k] + (1 if layout.places[k] < trays else -1)
             layout = process.plan.nearest_layout(trays, places)
+    keys = [own.key for own in process.plan.attachments]
+    for k, feed in enumerate(process.feeds):
+        places[k] = layout.places[keys.index(feed.beside)] if feed.beside else places[k]
+    layout = process.plan.nearest_layout(trays, places)
     process.plan.check_section_lists(process.plan.sections(layout)[-1] + 1)
     return layout
 
