@@ -43,8 +43,8 @@ def asked(spec: Spec) -> str:
 class _Balance:
     """The material balance as a linear program in each product's share of each component."""
 
-    def __init__(self, process: Process) -> None:
-        self.process, self.products = process, process.tables.products
+    def __init__(self, process: Process, products: Sequence[str]) -> None:
+        self.process, self.products = process, products
         z = np.array([feed.z for feed in process.feeds]).T
         self.typical = z @ [
             feed.flow.value or feed.flow.low or process.flow_scale for feed in process.feeds
@@ -123,9 +123,14 @@ class _Balance:
 
 
 def check_material_balance(process: Process) -> None:
-    specs = [spec for spec in process.specs if spec.quantity in (*SHARES, "flow")]
+    check_balance(process, process.tables.products, process.specs)
+
+
+def check_balance(process: Process, products: Sequence[str], specs: Sequence[Spec]) -> None:
+    """Of any products that share the process's feeds."""
+    specs = [spec for spec in specs if spec.quantity in (*SHARES, "flow")]
     specs = [spec for spec in specs if spec.setting.basis != VOLUME_FLOW]  # it is not linear
-    balance = _Balance(process)
+    balance = _Balance(process, products)
     if not specs or balance.allows(specs):
         return
     for spec in list(specs):  # keep only those that conflict

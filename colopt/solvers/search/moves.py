@@ -24,6 +24,8 @@ _PATH_SHARE = 0.65  # of the diameter, between usual downcomers
 # These three are logarithms of a value over its limit. Half the passes have 0.63 times the weir,
 # and a larger downcomer can win some of that back.
 _NEARLY_BINDS, _HEAVY_WEIR_LOAD, _SPARE_WEIR = -0.02, -0.3, -0.15
+#: A trim exchanger with less than this share of the duty gains nothing by a dearer utility.
+_IDLE = 0.01
 _LIQUID_LIMITS = (
     "weir_load",
     "backup",
@@ -84,7 +86,7 @@ def _diameter_moves(
     """Between one diameter and several, and to another widest section."""
     given = sections.given
     is_settled = given.swage is False or len(set(given.diameter)) > 1 or given.diameter[0].value
-    if sections.count == 1 or is_settled:
+    if sections.count == 1 or is_settled or sections.walled:
         return
     # The area that each section would need if all had the same spacing.
     areas = [
@@ -142,9 +144,12 @@ def _utility_moves(plant: Plant) -> Iterator[Hardware]:
         order = np.argsort(margins).tolist()
         place = order.index(present)
         choices = [exchanger.cheapest_utility(basis)]
+        is_idle = exchanger.whole_duty and abs(exchanger.duty / exchanger.whole_duty) < _IDLE
         if place and margins[order[place - 1]] > -reach:
             choices.append(order[place - 1])
-        if place + 1 < len(order) and (pressure_is_free or margins[present] < 1e-3):
+        if place + 1 < len(order) and (
+            (pressure_is_free and not is_idle) or margins[present] < 1e-3
+        ):
             choices.append(order[place + 1])
         for choice in dict.fromkeys(choices):
             if choice != present:
@@ -163,3 +168,13 @@ def neighbours(layout: Layout) -> Iterator[Layout]:
         yield Layout(
             layout.trays, (*layout.places[:k], layout.places[k] + sign, *layout.places[k + 1 :])
         )
+
+
+def few_neighbours(layout: Layout) -> Iterator[Layout]:
+    """For a column of many gaps, only one tray more or fewer, and each attachment's moves."""
+    for other in neighbours(layout):
+        is_alike = len(other.gaps) == len(layout.gaps) > 2
+        steps = np.subtract(other.gaps, layout.gaps) if is_alike else np.zeros(1)
+        changed = np.flatnonzero(steps)
+        if len(changed) < 2 or (np.ptp(changed) == 1 and not steps.sum()):
+            yield other

@@ -11,6 +11,7 @@ from colopt.models.plant import Plant
 from colopt.solvers.nlp.compiled import System, row_groups
 from colopt.solvers.nlp.scaling import row_scales, variable_scales
 from colopt.solvers.optimise import Optimiser, Trial
+from colopt.solvers.reduced.elimination import Structure
 from colopt.solvers.search.session import DesignSession, outside
 
 
@@ -46,11 +47,15 @@ class SharedSession(DesignSession):
             for name, plant in self.plants.items()
             for tag, rows in plant.tagged().items()
         }
-        rows = outside(self.optimiser.model, [p.model for p in self.plants.values()], Constraint)
-        return own | tag_added(row for row in rows if row.active and not row.equality)
+        return own | self._between_columns()
 
-    def _structure(self) -> None:
+    def _between_columns(self) -> Tagged:
+        rows = outside(self.optimiser.model, [p.model for p in self.plants.values()], Constraint)
+        return tag_added(row for row in rows if row.active and not row.equality)
+
+    def _structure(self) -> Structure | None:
         """The decisions of the rest of the model are not known."""
+        return None
 
     def _scales(self) -> dict[int, float]:
         root = self.optimiser.model

@@ -1,6 +1,7 @@
 """Find the best whole numbers of trays, and the best hardware. `Search.run` has the steps."""
 
 import itertools
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -70,16 +71,22 @@ class _Losers:
 class Search:
     """Each step takes the best column so far, and returns one that is no worse."""
 
-    def __init__(self, session: DesignSession, guess: Estimate | None, progress: Progress) -> None:
+    def __init__(
+        self,
+        session: DesignSession,
+        guess: Estimate | None,
+        progress: Progress,
+        around: Callable[[Layout], Iterable[Layout]] = neighbours,
+    ) -> None:
         """Without a `guess` there is no cold start, so the search stays with what it is given."""
         self.session, self.plant, self.process = session, session.plant, session.plant.process
-        self.guess, session.progress = guess, progress
+        self.guess, session.progress, self._around = guess, progress, around
         self._stretching, self._losers = Stretching(session, guess), _Losers()
         #: Every whole layout that has been solved with the present hardware.
         self._solved: dict[Layout, Snapshot] = {}
         #: Whether the search ended on a miss that more trays do not mend.
         self.pinched = False
-        self.grid, self._is_stopped = GridCheck(), False
+        self.grid, self.is_stopped = GridCheck(), False
 
     def run(self) -> Snapshot:
         """The best column found, left in the model. It may be one that breaks its limits."""
@@ -92,10 +99,10 @@ class Search:
         except stopping.StoppedError:
             if self.session.best is None:
                 raise
-            best, self._is_stopped = self.session.best, True
+            best, self.is_stopped = self.session.best, True
         self.pinched = best.trial.pinched
         with stopping.finishing():
-            return self._finish_beds(best) if self.plant.beds else self.polished(best)
+            return self.finish_beds(best) if self.plant.beds else self.polished(best)
 
     @property
     def stalled(self) -> bool:
@@ -151,7 +158,7 @@ class Search:
         """Choose it, and count the trays again if the first count cannot be trusted."""
         best = first
         if self.process.sizes_trays and (first.trial.breaks_limits or not first.trial.pinched):
-            best = self._cross_vacuum(self._choose_hardware(first))
+            best = self._cross_vacuum(self.choose_hardware(first))
         is_changed = first.trial.violation > _MISCOUNTING_MISS or first.trial.lags(
             best.trial, _CLEAR_LOSS
         )
@@ -163,7 +170,7 @@ class Search:
         return again if (again := self._optimise()).trial.beats(best.trial) else best
 
     def _keep_practice(self, best: Snapshot) -> Snapshot:
-        return best if best.trial.pinched else self._leave_practice(best, recount=True)
+        return best if best.trial.pinched else self.leave_practice(best, recount=True)
 
     def _walk(self, best: Snapshot) -> Snapshot:
         """Whole trays and hardware in turn, until neither gains."""
@@ -177,7 +184,7 @@ class Search:
                 continue
             if not self.process.sizes_trays:
                 break
-            hardware, best = best.hardware, self._choose_hardware(best)
+            hardware, best = best.hardware, self.choose_hardware(best)
             if best.hardware == hardware:
                 break
         return best
@@ -190,7 +197,7 @@ class Search:
         self.session.move(best)
         return strict if (strict := self._optimise()).trial.converged else None
 
-    def _choose_hardware(self, best: Snapshot) -> Snapshot:
+    def choose_hardware(self, best: Snapshot) -> Snapshot:
         seen, losers, session = {best.hardware}, self._losers, self.session
         while hardware := next((h for h in hardware_moves(session, best) if h not in seen), None):
             seen.add(hardware)
@@ -232,7 +239,7 @@ class Search:
             self.session.report("Trying another pressure", found)
             if found.trial.feasible and not found.trial.lags(best.trial, _CLEAR_LOSS):
                 self._losers = _Losers()  # hardware that lost on one side may win on the other
-                found = self._choose_hardware(found)
+                found = self.choose_hardware(found)
                 self.session.move(found)
         finally:
             pressure.bounds = bounds
@@ -251,10 +258,10 @@ class Search:
     def descend(self, best: Snapshot) -> Snapshot:
         """To a layout with no better neighbour. Those straight ahead are tried first."""
         self._solved[best.layout], heading = best, 0 * _coordinates(best.layout)
-        while not self._is_stopped:
+        while not self.is_stopped:
             here = _coordinates(best.layout)
             gain = _LAYOUT_GAIN if best.trial.feasible else _MISS_GAIN
-            around = list(filter(self.session.allows, dict.fromkeys(neighbours(best.layout))))
+            around = list(filter(self.session.allows, dict.fromkeys(self._around(best.layout))))
             around.sort(key=lambda layout: np.abs(_coordinates(layout) - here - heading).sum())
             found = next(filter(None, (self._better(best, x, gain) for x in around)), None)
             if found is None:
@@ -276,7 +283,7 @@ class Search:
             best = found
         return best
 
-    def _leave_practice(self, best: Snapshot, *, recount: bool = False) -> Snapshot:
+    def leave_practice(self, best: Snapshot, *, recount: bool = False) -> Snapshot:
         """Drop the rules of practice that the best column found still breaks, and solve again.
 
         No column keeps them, so they would only bend the reflux and the trays towards a range that
@@ -292,7 +299,7 @@ class Search:
             best, self._solved, self._losers.dominated = freed, {}, {}
         return best
 
-    def _finish_beds(self, coarse: Snapshot) -> Snapshot:
+    def finish_beds(self, coarse: Snapshot) -> Snapshot:
         beds = BedSearch(self.session)
         best = beds.counted_and_refined(coarse, refines=self.guess is not None)
         self.grid, self._solved = beds.check, {}
@@ -307,7 +314,7 @@ class Search:
         self.session.move(best)
         final = self.session.polish()
         if final.trial.broken_practice and not self.pinched:
-            return self.polished(self._leave_practice(final))
+            return self.polished(self.leave_practice(final))
         if final.trial.converged:
             return final
         return best if best.trial.violation > _PLAIN_MISS else replace(best, trial=final.trial)

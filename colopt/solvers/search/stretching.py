@@ -4,6 +4,9 @@ The trays between attachments are stretched, which makes their counts continuous
 rebuilt until the optimum lies within a tray of its layout.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from pyomo.core import ConstraintList
 
@@ -42,29 +45,36 @@ class Stretching:
         #: Whether a solve failed on the way, so that a miss proves nothing either.
         self.stalled = False
 
-    def _solve_stretched(self, distance: Distance) -> tuple[Snapshot, np.ndarray]:
-        """The optimum with continuous gaps, and those gaps."""
+    @contextmanager
+    def freed(self) -> Iterator[None]:
+        """Inside, the gaps are continuous."""
         model, layout = self.plant.model, self.plant.layout
-        stretch = [model.column.stretch[g] for g, gap in enumerate(layout.gaps) if gap]
         model.stretch_limits = ConstraintList()
-        for among, (low, high) in self.plant.process.plan.tray_groups(
-            layout, self.session.deepest_named_tray
-        ):
+        groups = self.plant.process.plan.tray_groups(layout, self.session.deepest_named_tray)
+        for among, (low, high) in groups:
             if not isinstance(count := self.plant.column.count(among), int):
-                model.stretch_limits.add(
-                    count == low if low == high else (low - 1e-3, count, high + 1e-3)
-                )
+                row = count == low if low == high else (low - 1e-3, count, high + 1e-3)
+                model.stretch_limits.add(row)
         try:
-            for variable in stretch:
-                variable.unfix()
-            found = self.session.sketch(distance)
-            gaps = np.array(
-                [gap * model.column.stretch[g].value for g, gap in enumerate(layout.gaps)]
-            )
+            for g in np.flatnonzero(layout.gaps).tolist():
+                model.column.stretch[g].unfix()
+            yield
         finally:
             model.column.stretch.fix(1.0)
             model.del_component(model.stretch_limits)
-        return found, gaps
+
+    def _gaps(self) -> np.ndarray:
+        stretch = self.plant.model.column.stretch
+        return np.array([gap * stretch[g].value for g, gap in enumerate(self.plant.layout.gaps)])
+
+    def rounded(self) -> Layout:
+        """Of the gaps as they are now stretched."""
+        return self._rounded(self.plant.layout, self._gaps())
+
+    def _solve_stretched(self, distance: Distance) -> tuple[Snapshot, np.ndarray]:
+        """The optimum with continuous gaps, and those gaps."""
+        with self.freed():
+            return self.session.sketch(distance), self._gaps()
 
     def _rounded(self, layout: Layout, gaps: np.ndarray) -> Layout:
         """The nearest layout that is allowed. A gap at the end of its stretch goes further."""
@@ -105,7 +115,7 @@ class Stretching:
                 return again
         return found, gaps
 
-    def _mended(self, found: Snapshot, gaps: np.ndarray) -> tuple[Snapshot, np.ndarray]:
+    def mended(self, found: Snapshot) -> Snapshot:
         """With hardware that breaks the limits less. Else trays are spent on easing those."""
         tried = {found.hardware}
         while found.trial.breaks_limits and (
@@ -115,10 +125,10 @@ class Stretching:
         ):
             tried.add(hardware)
             self.session.move(found, hardware=hardware)
-            other = self._solve_stretched(Distance.MOVED)
-            found, gaps = other if other[0].trial.beats(found.trial) else (found, gaps)
+            other = self.session.sketch(Distance.MOVED)
+            found = other if other.trial.beats(found.trial) else found
         self.session.move(found)
-        return found, gaps
+        return found
 
     def relax(self, *, optional: bool) -> Snapshot:
         """Solve, and count the trays anew, until the stretch is nearly none.
@@ -132,7 +142,8 @@ class Stretching:
         for _ in range(_MOST_ROUNDS):
             found, gaps = self._round(last, distance)
             if may_mend and found.trial.breaks_limits:
-                (found, gaps), may_mend = self._mended(found, gaps), False
+                with self.freed():
+                    found, gaps, may_mend = self.mended(found), self._gaps(), False
             session.report("Sizing", found)
             if not found.trial.converged:
                 self.stalled = True
