@@ -12,6 +12,7 @@ from colopt.results.records.internals import RatingResult
 from colopt.results.records.outcome import Answer, Outcome
 from colopt.results.records.pairs import PairsResult
 from colopt.results.records.record import plain
+from colopt.results.records.system import SystemResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 RESULT_FORMAT_VERSION = 1
 _LARGEST_RESULT = 500_000_000
-_KINDS = ColumnResult | BatchResult | PairsResult | RatingResult | Outcome
+_KINDS = SystemResult | ColumnResult | BatchResult | PairsResult | RatingResult | Outcome
 _ERRORS = {error.status: error for error in (InputError, InfeasibleError, SolverError)}
 
 

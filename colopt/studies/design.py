@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from colopt.case.case import Case, auto_internals, choices_of, tables_of
+from colopt.case.case import Case, auto_internals, choices_of, system_of, tables_of
 from colopt.case.errors import InputError
 from colopt.reporting.result import Result
 from colopt.solvers.search.session import Progress
@@ -10,6 +10,7 @@ from colopt.studies import kinds, ranking
 from colopt.studies.limited import within
 from colopt.studies.problem import run
 from colopt.studies.scenarios import design_for_all
+from colopt.studies.system.solve import run_system
 
 
 def _design(case: Case, progress: Progress) -> Result:
@@ -61,6 +62,8 @@ def design(
 
 
 def _best_internals(case: Case, progress: Progress) -> Result:
+    if system_of(case):
+        return run_system(case, "design", progress)
     if auto_internals(case):
         return kinds.design_each_kind(case, _design, progress)
     if (choices := choices_of(case)) is None:
@@ -108,4 +111,8 @@ def simulate(
         >>> result.status, round(result.products.bottoms.flow, 3)
         ('solved', 15.0)
     """
-    return within(time_limit, case, partial(run, case, "simulate", progress))
+    return within(
+        time_limit,
+        case,
+        partial(run_system if system_of(case) else run, case, "simulate", progress),
+    )
