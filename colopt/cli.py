@@ -87,6 +87,9 @@ def _parser() -> argparse.ArgumentParser:
         if name in _TIME_LIMITS:
             about = f"seconds, after which {_TIME_LIMITS[name]}"
             command.add_argument("--time-limit", type=float, metavar="S", help=about)
+        if name == "design":
+            about = "local processes, for a sequence's arrangements"
+            command.add_argument("--workers", type=int, default=1, metavar="N", help=about)
         if name == "rate":
             command.add_argument(
                 "--loads", metavar="FILE", help="read the loads from a .toml, .csv or .xlsx file"
@@ -167,7 +170,8 @@ def _solve(arguments: argparse.Namespace) -> "Result":
     with _Progress(quiet=arguments.json) as progress:
         progress("Finding a starting point")
         study = getattr(colopt, arguments.command)
-        return study(case, progress=progress, time_limit=arguments.time_limit)
+        options = {"workers": arguments.workers} if arguments.command == "design" else {}
+        return study(case, progress=progress, time_limit=arguments.time_limit, **options)
 
 
 def _run(arguments: argparse.Namespace) -> "Result":

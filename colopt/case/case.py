@@ -142,6 +142,11 @@ def is_ranking(case: object) -> bool:
     )
 
 
+def only_designs(case: Case) -> bool:
+    """Whether it asks for a choice among internals or arrangements, or to serve scenarios."""
+    return is_ranking(case) or is_sequence(case) or bool(tables_of(case).scenarios)
+
+
 def choices_of(case: object) -> list[Case] | None:
     """A case for each entry, if `internals` is a list."""
     if not (isinstance(case, Case) and isinstance(case._tables, Choices)):

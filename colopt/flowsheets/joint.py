@@ -1,8 +1,6 @@
 """Choose the trays of several columns together with a flowsheet's continuous variables."""
 
 from collections.abc import Callable
-from functools import partial
-from itertools import cycle
 from typing import Any
 
 from idaes.core import FlowsheetCostingBlockData
@@ -17,10 +15,8 @@ from colopt.solvers.nlp.compiled import Compiler, without_collections
 from colopt.solvers.nlp.interface import only_objective
 from colopt.solvers.nlp.unhandled import refuse_unhandled
 from colopt.solvers.optimise import LOOSE_ROWS, Optimiser
+from colopt.solvers.search.joint import JointSearch
 from colopt.solvers.search.shared import SharedSession
-from colopt.solvers.search.steps import Search
-
-_MOST_ROUNDS = 6
 
 
 def _check(columns: dict[str, Any], objective: Any) -> None:
@@ -42,11 +38,6 @@ def _check(columns: dict[str, Any], objective: Any) -> None:
             )
 
 
-def _tell(progress: Callable[[str], None] | None, name: str, line: str) -> None:
-    if progress:
-        progress(f"{name}: {line}")
-
-
 def _start_costs(blocks: list[Any], objective: Any) -> None:
     for block in blocks:
         total = block.component("aggregate_capital_cost")
@@ -61,8 +52,8 @@ def _start_costs(blocks: list[Any], objective: Any) -> None:
 def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> dict[str, Result]:
     """Optimise an initialised flowsheet, and leave the answer in it.
 
-    Each column whose design is free has its trays searched in turn, with all the flowsheet's
-    free variables in every solve, until no column gains by a change.
+    The columns whose designs are free are searched as those of a system are, with all the
+    flowsheet's free variables in every solve.
 
     Args:
         model: A Pyomo model with one active objective and at least one `Column`.
@@ -100,22 +91,16 @@ def optimise(model: Any, *, progress: Callable[[str], None] | None = None) -> di
             f"IPOPT did not converge on the flowsheet from this start: {best.trial.message} "
             "Initialise every unit, and give each recycle a closer guess."
         )
-    settled = 0
-    for turn, name in zip(range(_MOST_ROUNDS * len(free)), cycle(free), strict=False):
-        if settled == len(free):
-            break
-        session = sessions[name]
-        before = session.snapshot(best.trial)
-        search = Search(session, None, partial(_tell, progress, name))
-        try:
-            best = search.run() if turn < len(free) else search.polished(search.descend(before))
-        except SolverError:
-            best = before
-        if before.trial.beats(best.trial) or best is before:
-            session.move(best := before)
-        settled = 1 if best.trial.beats(before.trial, 1e-7) else settled + 1
-    if not best.trial.feasible:
+    trial = best.trial
+    if free:
+        search = JointSearch(
+            {name: sessions[name] for name in free}, progress or (lambda line: None)
+        )
+        trial = search.run(start=trial if trial.feasible else None)
+    if not trial.converged:
+        raise SolverError(f"IPOPT did not converge on the flowsheet: {trial.message}")
+    if not trial.feasible:
         raise InfeasibleError(
-            f"No design near this start meets {session.misses(best.trial)}. Relax it, or free more."
+            f"No design near this start meets {session.misses(trial)}. Relax it, or free more."
         )
     return {name: unit.result() for name, unit in columns.items()}

@@ -21,6 +21,7 @@ from pyomo.environ import units
 from colopt.correlations.smooth import dot, unchanged
 from colopt.flowsheets.solver import Square
 from colopt.models.transfer.smooth_flash import HEAT_SCALE, SmoothFlash
+from colopt.properties.mixture import entropy
 
 _FLOW, _ENERGY = units.mol / units.s, units.J / units.mol
 _BUILT = (
@@ -29,7 +30,7 @@ _BUILT = (
 )
 _ON_DEMAND = (
     "mw mw_phase flow_mass flow_vol flow_vol_phase dens_mol_phase dens_mass_phase dens_mol "
-    "dens_mass visc_d_phase surf_tens_phase therm_cond_phase"
+    "dens_mass visc_d_phase surf_tens_phase therm_cond_phase entr_mol entr_mol_phase"
 )
 PROPERTIES = {name: {"method": None} for name in _BUILT.split()} | {
     name: {"method": f"_{name}"} for name in _ON_DEMAND.split()
@@ -162,6 +163,22 @@ class StateData(StateBlockData):
         vapor = mixture.vapor_transport(split.t, split.p, split.fractions[1], split.compressibility)
         both = {"Liq": liquid, "Vap": vapor}
         return Expression(phases, initialize={p: getattr(both[p], name) * unit for p in phases})
+
+    def _entr_mol_phase(self) -> None:
+        mixture, split = self.params.mixture, self._split
+        found = {
+            name: entropy(mixture, split.t, split.p, fractions, phase) * _ENERGY / units.K
+            for name, fractions, phase in zip(
+                ("Liq", "Vap"), split.fractions, split.phases, strict=True
+            )
+        }
+        self.entr_mol_phase = Expression(list(found), initialize=found)
+
+    def _entr_mol(self) -> None:
+        phases = self.phase_list
+        self.entr_mol = Expression(
+            expr=sum(self.phase_frac[p] * self.entr_mol_phase[p] for p in phases)
+        )
 
     def _mw(self) -> None:
         masses = self.params.mixture.molar_masses.tolist()

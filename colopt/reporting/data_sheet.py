@@ -134,18 +134,19 @@ def _draw_page(page: Any, data: RatingResult, section: int) -> None:
         page.text(0.34, 0.25, "\n".join(shown), fontsize=8, linespacing=1.35, **plain)
 
 
-def write_data_sheet(data: RatingResult, path: str | os.PathLike[str]) -> None:
+def write_data_sheet(columns: list[RatingResult], path: str | os.PathLike[str]) -> None:
     suffix = check_destination(path, PICTURES)
     content = io.BytesIO()
-    count = max(len(data.sections), 1)
+    sections = [(data, k) for data in columns for k in range(max(len(data.sections), 1))]
     if suffix == ".pdf":
         with PdfPages(content) as pages:
-            for section in range(count):
-                _draw_page(page := Figure(figsize=_PAGE), data, section)
+            for section in sections:
+                _draw_page(page := Figure(figsize=_PAGE), *section)
                 pages.savefig(page)
     else:
-        sheet = Figure(figsize=(_PAGE[0], _PAGE[1] * count))
-        for section, part in enumerate(sheet.subfigures(count, 1, squeeze=False)[:, 0]):
-            _draw_page(part, data, section)
+        sheet = Figure(figsize=(_PAGE[0], _PAGE[1] * len(sections)))
+        parts = sheet.subfigures(len(sections), 1, squeeze=False)[:, 0]
+        for section, part in zip(sections, parts, strict=True):
+            _draw_page(part, *section)
         sheet.savefig(content, format=suffix[1:], dpi=130)
     write_whole(path, content.getvalue())

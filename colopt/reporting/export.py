@@ -13,6 +13,7 @@ from colopt.reporting.tables.results import tables
 from colopt.results.records.internals import RatingResult
 from colopt.results.records.outcome import Answer
 
+_LONGEST_SHEET_NAME = 31  # Excel's
 TABLES, PICTURES = (".csv", ".xlsx"), (".pdf", ".png", ".svg")
 # Each load's unit in the table, and its factor from SI.
 _LOAD_UNITS = {
@@ -64,7 +65,7 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
     for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
+        sheet = book.create_sheet(name[-_LONGEST_SHEET_NAME:])
         for row in rows:
             sheet.append(
                 [ILLEGAL_CHARACTERS_RE.sub(" ", c) if isinstance(c, str) else c for c in row]
@@ -92,7 +93,9 @@ def write_tables(data: Answer, path: str | os.PathLike[str], units: str) -> None
         write_whole(path, workbook_bytes(sheets))
         return
     target = Path(path)
-    main = next(name for name in ("trajectory", "profile", "hydraulics") if name in sheets)
+    main = next(
+        name for name in ("trajectory", "profile", "hydraulics", "design") if name in sheets
+    )
     for name, rows in sheets.items():
         own = target if name == main else target.with_stem(f"{target.stem}-{name}")
         write_whole(own, csv_bytes(rows))
@@ -104,7 +107,9 @@ def write_figure(figure: Any, path: str | os.PathLike[str]) -> None:
     write_whole(path, content.getvalue())
 
 
-def write_loads(data: RatingResult, path: str | os.PathLike[str]) -> None:
+def write_loads(columns: list[RatingResult], path: str | os.PathLike[str]) -> None:
+    """The sections of several columns are counted on from one to the next."""
+    data, first = columns[0], 0
     if data.profile[0].loads is None:
         raise InputError(
             "properties: loads need every component's liquid_density and surface_tension. Add "
@@ -114,12 +119,15 @@ def write_loads(data: RatingResult, path: str | os.PathLike[str]) -> None:
     states = states if "tray" in data.profile[0] else []
     header = ["name", "section", *(f"{key} ({unit})" for key, (unit, _) in _LOAD_UNITS.items())]
     rows: list[list[Any]] = [header + [f"{key} ({unit})" for key, unit, _, _ in states]]
-    for row in data.profile:
-        loads = [
-            row.loads[key] and float(f"{row.loads[key] * factor:.10g}")
-            for key, (_, factor) in _LOAD_UNITS.items()
-        ]
-        state = [round(row[key] * factor + offset, 4) for key, _, factor, offset in states]
-        name = row.get("name") or (f"tray {row.tray}" if row.tray else f"at {row.depth:.3f} m")
-        rows.append([name, row.section, *loads, *state])
+    for data in columns:
+        for row in data.profile:
+            loads = [
+                row.loads[key] and float(f"{row.loads[key] * factor:.10g}")
+                for key, (_, factor) in _LOAD_UNITS.items()
+            ]
+            state = [round(row[key] * factor + offset, 4) for key, _, factor, offset in states]
+            name = row.get("name") or (f"tray {row.tray}" if row.tray else f"at {row.depth:.3f} m")
+            name = f"{data['name']} {name}" if "name" in data else name
+            rows.append([name, first + row.section, *loads, *state])
+        first += data.profile[-1].section + 1
     write_table(path, rows)

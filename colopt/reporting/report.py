@@ -13,6 +13,7 @@ from typing import Any
 from colopt.case.errors import InputError
 from colopt.case.files.disk import write_whole
 from colopt.reporting.export import check_destination
+from colopt.reporting.members import member
 from colopt.reporting.sources import methods
 from colopt.reporting.summary import share
 from colopt.reporting.tables.results import tables
@@ -22,6 +23,7 @@ from colopt.results.records.internals import RatingResult
 from colopt.results.records.outcome import Answer, Outcome
 from colopt.results.records.pairs import PairsResult
 from colopt.results.records.record import plain
+from colopt.results.records.system import SystemResult
 
 PAGES = (".html", ".htm")
 _WIDEST_TABLE = 11  # columns that fit a printed page
@@ -132,6 +134,20 @@ def _chapters(data: Answer, units: str) -> dict[str, str]:
             ),
             "Design basis": part("basis", "A number without a unit is in SI with mol."),
         }
+    if isinstance(data, SystemResult):
+        found = {
+            "Flowsheet": picture("flowsheet", "Streams and duties") + part("design"),
+            "Arrangements": part("ranking") + picture("least-vapor", "Least vapour, by Underwood"),
+            "Streams": "".join(map(part, ("streams", "links", "heat_links", "walls"))),
+            "Cost": part("cost") + picture("cost", "Annual cost by item") + part("capital", _BASES),
+            "Limits": part("limits", _PRICES * any(row.shadow_price for row in data.limits)),
+        }
+        for name in data.columns:
+            own = _chapters(member(data, name), units)
+            kept = (own[key] for key in ("Design", "Internals", "Profiles", "Hydraulics"))
+            found[f"Column {escape(name)}"] = "".join(kept)
+        closing = ("Design basis", "Methods and sources")
+        return found | {key: own[key] for key in closing} | {"Audit": part("audit", _AUDIT)}
     windows = ""
     for k in range(min(len(data.sections), 12) if isinstance(data, RatingResult) else 0):
         window = picture("window", f"Section {k}: operating window", k)
@@ -162,7 +178,11 @@ def _chapters(data: Answer, units: str) -> dict[str, str]:
 
 
 def report_html(data: Answer, units: str) -> str:
-    kinds = {BatchResult: "Batch distillation", PairsResult: "Vapour-liquid equilibrium"}
+    kinds = {
+        BatchResult: "Batch distillation",
+        PairsResult: "Vapour-liquid equilibrium",
+        SystemResult: "Columns",
+    }
     title = escape(data.title or kinds.get(type(data), "Column"))
     body = "\n".join(
         f"<h2>{name}</h2>\n{html}" for name, html in _chapters(data, units).items() if html
@@ -185,7 +205,17 @@ def write_report(data: Answer, path: str | os.PathLike[str], units: str) -> None
 
 def notebook_html(data: Outcome) -> str:
     found = tables(data, "SI") if isinstance(data, Answer) else {}
-    main = ("design", "scenarios", "ranking", "cuts", "streams", "sections", "cost", "pairs")
+    main = (
+        "design",
+        "scenarios",
+        "ranking",
+        "cuts",
+        "streams",
+        "links",
+        "sections",
+        "cost",
+        "pairs",
+    )
     # MathJax would read the text between two dollar signs as a formula.
     parts = "".join(_table(found[name]) for name in main if name in found)
     return f'<div class="tex2jax_ignore mathjax_ignore">{_head(data)}{parts}</div>'

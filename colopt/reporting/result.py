@@ -100,12 +100,22 @@ class Result:
         """A batch that stopped early still has its trajectory to show."""
         return self._data if isinstance(self._data, Answer) else self._solved()
 
-    def _continuous(self) -> RatingResult:
+    def _continuous(self) -> list[RatingResult]:
         if isinstance(self._data, BatchResult):
             raise InputError("result: a batch has no data sheet or loads. Write its report.")
         if isinstance(self._data, PairsResult):
             raise InputError("result: pairs have no data sheet or loads. Write their report.")
-        return self._solved()
+        if isinstance(self._data, SystemResult):
+            return [self.column(name)._solved() for name in self._data.columns]
+        return [self._solved()]
+
+    def column(self, name: str) -> "Result":
+        """One column of a system, with the plots, tables and data sheet that any column has."""
+        from colopt.reporting.members import member
+
+        if not isinstance(self._solved(), SystemResult):
+            raise InputError("result: it is not of a system, so it has no columns by name.")
+        return Result(member(self._solved(), name))
 
     def plot(self, kind: str = "profiles", *, section: int = 0, units: str = "SI") -> "Figure":
         """A Matplotlib figure. An unknown `kind` is answered with those that this result has."""

@@ -17,10 +17,11 @@ from colopt.reporting.tables.results import (
     tables,
 )
 from colopt.results.records.batch import BatchResult
-from colopt.results.records.column import ColumnResult, Rank, ScenarioResult
+from colopt.results.records.column import ColumnResult, Rank, Rounding, ScenarioResult
 from colopt.results.records.internals import Place, RatingResult, Section
 from colopt.results.records.outcome import Answer, LimitRow
 from colopt.results.records.pairs import PairsResult
+from colopt.results.records.system import SystemResult
 
 
 def figure(number: float | None, digits: int = 4) -> str:
@@ -140,7 +141,7 @@ def column_rows(data: ColumnResult) -> list[tuple[str, str]]:
     return rows
 
 
-def stream_rows(data: ColumnResult) -> list[list[str]]:
+def stream_rows(data: ColumnResult | SystemResult) -> list[list[str]]:
     names, columns = [*feed_names(data), *data.products], [*data.feeds, *data.products.values()]
     rows = [
         ["", *names],
@@ -278,7 +279,7 @@ def scenario_rows(scenarios: list[ScenarioResult]) -> list[list[str]]:
     ]
 
 
-def cost_rows(data: ColumnResult) -> list[list[str]]:
+def cost_rows(data: ColumnResult | SystemResult) -> list[list[str]]:
     cost = data.cost
     rows = [["", "installed, USD", "USD a year"]]
     rows += [
@@ -289,7 +290,7 @@ def cost_rows(data: ColumnResult) -> list[list[str]]:
     return [*rows, ["total", f"{sum(cost.capital.values()):,.0f}", f"{cost.total_annual:,.0f}"]]
 
 
-def _cost_lines(data: ColumnResult) -> list[str]:
+def _cost_lines(data: ColumnResult | SystemResult) -> list[str]:
     lines = [f"Cost {cost_basis(data.cost)}", *table(cost_rows(data))]
     totals = {
         name: sum(own.values()) for name, own in data.cost.get("capital_by_basis", {}).items()
@@ -353,10 +354,71 @@ def _column_lines(data: ColumnResult) -> list[str]:
         lines += ["", *_cost_lines(data)]
     if scenarios := data.get("scenarios"):
         lines += ["", "Scenarios", *table(scenario_rows(scenarios))]
-    if data.rounding:
-        extra, share = data.rounding.extra_annual, data.rounding.extra_fraction
-        lines += _wrapped(f"Standard sizes add {extra:,.0f} USD a year ({share:.2%}).")
+    return lines + _rounding_lines(data.rounding)
+
+
+def _join_lines(data: SystemResult) -> list[str]:
+    texts = []
+    for link in data.links:
+        place = f"{link.to}{f', tray {link.tray}' if isinstance(link.tray, int) else ''}"
+        parts = [f"{figure(3.6 * link.flow)} kmol/h of {link.phase.replace('vapor', 'vapour')}"]
+        parts += [f"{link.share:.1%} of it"] * (link.share < 1) + [f"by {link.driven_by}"] * bool(
+            link.driven_by
+        )
+        if link.duty:
+            parts.append(
+                f"{figure(link.duty / 1e3)} kW to {link.inlet_temperature - 273.15:.1f} degC"
+            )
+        texts.append(f"{link.source} to {place}: {', '.join(parts)}")
+    texts += [
+        f"{own.source} heats {own.to}: {figure(own.duty / 1e3)} kW across {own.approach:.1f} K"
+        for own in data.heat_links
+    ]
+    for name, shell in data.shells.items():
+        shares = {
+            "area": shell.area_share,
+            "liquid": shell.liquid_share,
+            "vapour": shell.vapor_share,
+        }
+        has = ", ".join(f"{x:.1%} of the {what}" for what, x in shares.items() if x)
+        wall = f", behind a wall {shell.wall_height:.1f} m high," if shell.wall_height else ""
+        texts.append(f"In {name}, {shell.columns[1]}{wall} has {has}")
+    return ["", "Links", *(line for text in texts for line in _wrapped(text, "  - "))] * bool(texts)
+
+
+def _ranking_lines(data: SystemResult) -> list[str]:
+    ranking = data.ranking or []
+    shown = [row for row in ranking if row.status != "screened out"]
+    rows = [["", "USD a year", "heating, kW", "power, kW", "least vapour, kmol/h"]]
+    for row in shown:
+        duties = (figure(x and x / 1e3) for x in (row.steam, row.power))
+        rows.append([row.name, figure(row.total_annual), *duties, figure(3.6 * row.least_vapor)])
+    lines = ["", "Arrangements, cheapest first", *table(rows)]
+    lines += [line for row in shown[1:] for line in _wrapped(f"{row.name}: {row.message}", "  - ")]
+    if len(products := data.least_vapor_diagram.products) > 3:
+        letters = ", ".join(f"{chr(ord('A') + k)} is {name}" for k, name in enumerate(products))
+        lines += _wrapped(f"{letters}. {len(ranking) - len(shown)} more need too much vapour.")
     return lines
+
+
+def _system_lines(data: SystemResult) -> list[str]:
+    lines = _ranking_lines(data) if data.ranking else []
+    for name, column in data.columns.items():
+        lines += ["", f"Column {name}"]
+        for label, text in column_rows(column):
+            lines += _wrapped(text, f"  {label:16}") if label != "Thermodynamics" else []
+        lines += _rating_lines(column)
+    lines += [*_join_lines(data), "", "Streams", *table(stream_rows(data))]
+    lines += _wrapped(f"Thermodynamics: {data.thermo.description}")
+    lines += ["", *_cost_lines(data)] if data.cost else []
+    return lines + _rounding_lines(data.rounding)
+
+
+def _rounding_lines(rounding: Rounding | None) -> list[str]:
+    if not rounding:
+        return []
+    extra, share = rounding.extra_annual, rounding.extra_fraction
+    return _wrapped(f"Standard sizes add {extra:,.0f} USD a year ({share:.2%}).")
 
 
 def _pair_lines(data: PairsResult) -> list[str]:
@@ -409,6 +471,7 @@ def _closing_lines(data: Answer) -> list[str]:
 
 _LINES_OF: dict[type, Callable[[Any], list[str]]] = {
     ColumnResult: _column_lines,
+    SystemResult: _system_lines,
     RatingResult: _rating_lines,
     BatchResult: _batch_lines,
     PairsResult: _pair_lines,

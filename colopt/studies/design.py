@@ -1,8 +1,9 @@
 """Design or simulate a case, whichever of its forms it has."""
 
+from concurrent.futures import Executor
 from functools import partial
 
-from colopt.case.case import Case, auto_internals, choices_of, system_of, tables_of
+from colopt.case.case import Case, auto_internals, choices_of, is_sequence, system_of, tables_of
 from colopt.case.errors import InputError
 from colopt.reporting.result import Result
 from colopt.solvers.search.session import Progress
@@ -10,7 +11,9 @@ from colopt.studies import kinds, ranking
 from colopt.studies.limited import within
 from colopt.studies.problem import run
 from colopt.studies.scenarios import design_for_all
+from colopt.studies.system.sequence import design_sequence
 from colopt.studies.system.solve import run_system
+from colopt.studies.workers import check_workers
 
 
 def _design(case: Case, progress: Progress) -> Result:
@@ -25,18 +28,24 @@ def with_best_trays(case: Case, result: Result, progress: Progress = lambda line
 
 
 def design(
-    case: Case, *, progress: Progress | None = None, time_limit: float | None = None
+    case: Case,
+    *,
+    progress: Progress | None = None,
+    time_limit: float | None = None,
+    workers: int | Executor = 1,
 ) -> Result:
     """Find the cheapest operable column that meets a case's specifications.
 
     With a list of internals, or `internals.type = "auto"`, each kind is designed, and the
-    cheapest is returned with their `ranking`.
+    cheapest is returned with their `ranking`. So is the cheapest arrangement for a `sequence`.
+    Several `columns` are designed together.
 
     Args:
         case: A `Case`. What it leaves out or only bounds is chosen.
         progress: Called with a line of text for each step.
         time_limit: Seconds after which the search ends, as it does on Ctrl-C. The best column so
             far is then finished and audited, and has the status "solved" and the key `stopped`.
+        workers: For a `sequence`, a number of local processes, or an `Executor`.
 
     Returns:
         A `Result`, with the `trays`, `sections`, `reflux_ratio`, `products` and `cost`.
@@ -57,7 +66,10 @@ def design(
         >>> result.status, round(result.products.distillate.mole_fractions.benzene, 3)
         ('optimal', 0.98)
     """
-    study = partial(_best_internals, case, progress or (lambda line: None))
+    check_workers(workers, None)
+    study = partial(_best_internals, case, progress := progress or (lambda line: None))
+    if is_sequence(case):
+        study = partial(design_sequence, case, progress, workers)
     return within(time_limit, case, study, ctrl_c=True)
 
 

@@ -55,6 +55,10 @@ def prepare(case: Case, mode: str | None, like: Process | None = None) -> Proces
     if mode not in (None, "simulate", "design"):
         raise InputError(f'mode: {mode!r} is not known. Use "simulate" or "design".')
     tables = tables_of(case)
+    if tables.sequence:
+        raise InputError(
+            "sequence: only `design` chooses an arrangement. Run that, or remove this."
+        )
     if tables.scenarios:
         raise InputError("scenarios: only a design takes several. Remove them, or run a design.")
     process = make_process(tables, designing=mode == "design", like=like)

@@ -58,6 +58,7 @@ class SmoothFlash:
         self.shares, self.fractions = (1 - share, share), (x, y)
         conditions = mixture.at(t, p)
         liquid, vapor = conditions.liquid(x, roots[0]), conditions.vapor(y, roots[1])
+        self.phases = liquid, vapor
         self.compressibility = vapor.compressibility
         logs = zip(block.log_k.items(), liquid.log_fugacity, vapor.log_fugacity, strict=True)
         rows = {f"log_k {name}": own == a - b + cold - hot for (name, own), a, b in logs}

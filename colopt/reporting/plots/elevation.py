@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Rectangle
 
-from colopt.case.case import Case, tables_of
 from colopt.reporting.display import Units
+from colopt.reporting.members import tables_in
 from colopt.reporting.plots.figures import BLUE, GREY, RED, literal
 from colopt.reporting.tables.results import fed_to, feed_names
 from colopt.results.records.column import ColumnResult
@@ -17,7 +17,7 @@ _LABEL_HEIGHT = 0.085
 
 def _sump_height(data: ColumnResult) -> float:
     """A result of release 1 does not state it, and had 3 m unless its case gave another."""
-    column = tables_of(Case(**data.case)).column
+    column = tables_in(data).column
     assert column is not None
     given = data.get("sump_height", column.sump_height)
     return 3.0 if given is None else given
@@ -34,7 +34,7 @@ def _arrow(axes: Any, level: float, wall: float, text: str, *, inward: bool) -> 
 
 def _stack(axes: Any, data: ColumnResult, units: Units) -> tuple[list[float], list[float]]:
     """Draws the shell and its internals. Returns each row's level, and each section's radius."""
-    given = tables_of(Case(**data.case)).column
+    given = tables_in(data).column
     assert given is not None
     radii = [s.diameter / max(other.diameter for other in data.sections) for s in data.sections]
     members = [[row for row in data.profile if row.section == k] for k in range(len(radii))]

@@ -6,7 +6,7 @@ from typing import Any
 from colopt.case.errors import InputError, suggest
 from colopt.case.fields import normal_key
 from colopt.reporting.display import Units
-from colopt.reporting.plots import batch, phases, profiles
+from colopt.reporting.plots import batch, flowsheet, phases, profiles
 from colopt.reporting.plots.elevation import draw_elevation
 from colopt.reporting.plots.figures import Picture
 from colopt.reporting.plots.pairs import plot_pairs
@@ -15,6 +15,7 @@ from colopt.results.records.batch import BatchResult
 from colopt.results.records.column import ColumnResult
 from colopt.results.records.outcome import Answer
 from colopt.results.records.pairs import PairsResult
+from colopt.results.records.system import SystemResult
 
 Draw = Callable[[Any, Any, Units], None]
 _PROFILES: dict[str, Draw] = {
@@ -34,6 +35,7 @@ _SIZES = {
     "elevation": (4.6, 6.4),
     "window": (6.4, 5.4),
     "tray": (5.4, 6.2),
+    "least-vapor": (7.0, 4.0),
 }
 
 
@@ -41,6 +43,9 @@ def _drawings(data: Answer, section: int) -> dict[str, Draw]:
     if isinstance(data, BatchResult):
         return _BATCH | {"true-boiling-point": batch.draw_true_boiling_point}
     found: dict[str, Draw] = {}
+    if isinstance(data, SystemResult):
+        found["flowsheet"] = flowsheet.draw_flowsheet
+        found |= {"least-vapor": flowsheet.draw_least_vapor} if data.ranking else {}
     if isinstance(data, ColumnResult):
         found |= _PROFILES | {"mccabe-thiele": phases.draw_mccabe_thiele, "t-x-y": phases.draw_txy}
         found |= {"elevation": draw_elevation} if data.sections else {}
@@ -56,7 +61,14 @@ def plot(data: Answer, kind: str, section: int, system: str) -> Picture:
     if isinstance(data, PairsResult):
         return plot_pairs(data, name, units)
     drawings = _drawings(data, section)
-    if name == "profiles" and isinstance(data, BatchResult):
+    if isinstance(data, SystemResult) and name in ("profiles", "flowsheet"):
+        width = 6.1 + flowsheet.PITCH * (len(data.columns) - len(data.shells) - 1)
+        figure = Picture(0.62 * width + 0.4, 5.7)
+        flowsheet.draw_flowsheet(figure.subplots(), data, units)
+    elif isinstance(data, SystemResult) and name == "cost" and data.cost:
+        figure = Picture(7.0, 1 + 0.2 * (len(data.cost.capital) + len(data.cost.operating)))
+        drawings[name](figure.subplots(), data, units)
+    elif name == "profiles" and isinstance(data, BatchResult):
         figure = Picture(7.4, 7.6)
         for axes, draw in zip(
             figure.subplots(len(_BATCH), sharex=True), _BATCH.values(), strict=True
@@ -74,6 +86,7 @@ def plot(data: Answer, kind: str, section: int, system: str) -> Picture:
     else:
         is_bare = isinstance(data, ColumnResult) and not data.sections
         lacking = " Trays and cost need [internals]." * is_bare
+        lacking += " Each `result.column(name)` has its own." * isinstance(data, SystemResult)
         raise InputError(
             f"kind: this result has no plot '{kind}'. {suggest(name, drawings)}{lacking}"
         )

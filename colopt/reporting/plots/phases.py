@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from colopt.case.case import Case, tables_of
 from colopt.case.errors import InputError
 from colopt.properties.components import resolve_all
 from colopt.properties.equilibrium import flash
@@ -12,6 +11,7 @@ from colopt.properties.mixture import Mixture, log_k
 from colopt.properties.selection import make_mixture
 from colopt.properties.tray_fluids import keys_of
 from colopt.reporting.display import Units
+from colopt.reporting.members import tables_in
 from colopt.reporting.plots.figures import BLUE, GREY, RED, literal, tidy
 from colopt.results.records.column import ColumnResult
 
@@ -22,7 +22,7 @@ def _mixture(data: ColumnResult) -> Mixture:
             "kind: this diagram needs the equilibrium, and a result does not carry a flowsheet's "
             "own package. Plot its composition instead."
         )
-    tables = tables_of(Case(**data.case))
+    tables = tables_in(data)
     fed = [c for c in resolve_all(tables) if any(f.mole_fractions[c.name] for f in data.feeds)]
     assert tables.column is not None
     low, high = tables.column.pressure.within(0.0, np.inf)

@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Rectangle
 
-from colopt.case.case import Case, tables_of
 from colopt.case.checked import Tables
 from colopt.case.errors import InputError
 from colopt.case.tables.internals import Internals
@@ -16,6 +15,7 @@ from colopt.correlations.packing.bed import Bed, BedLoads
 from colopt.correlations.trays.geometry import Loads, Tray, segment_angle
 from colopt.correlations.trays.hydraulics import most_weir_load
 from colopt.reporting.display import Units
+from colopt.reporting.members import tables_in
 from colopt.reporting.plots.figures import literal
 from colopt.results.beds import rate_packing, stored_bed
 from colopt.results.records.internals import RatingResult, Row, TraySection
@@ -49,7 +49,7 @@ def section_of(data: RatingResult, section: int) -> tuple[Tables, Tray | Bed, li
         raise InputError(
             f"section: {section!r} does not exist. Sections run from 0 to {len(data.sections) - 1}."
         )
-    tables, row = tables_of(Case(**data.case)), data.sections[section]
+    tables, row = tables_in(data), data.sections[section]
     internals = tables.internals or Internals()
     rows = [r for r in data.profile if r.section == section]
     if row.type == "packed":

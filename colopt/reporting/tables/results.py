@@ -9,12 +9,14 @@ from colopt.correlations.cost.bases import BASES
 from colopt.reporting.display import QUANTITIES, Units
 from colopt.reporting.tables.batch import batch_tables
 from colopt.reporting.tables.pairs import pair_tables
+from colopt.reporting.tables.system import system_tables
 from colopt.reporting.tables.table import Entry, Table, across, down, fraction_rows
 from colopt.results.records.batch import BatchResult
 from colopt.results.records.column import ColumnResult, Costs
 from colopt.results.records.internals import RatingResult, Row
 from colopt.results.records.outcome import Answer
 from colopt.results.records.pairs import PairsResult
+from colopt.results.records.system import SystemResult
 
 _DESIGN: list[Entry] = [
     ("Trays", "trays", ""),
@@ -96,7 +98,7 @@ _HYDRAULICS: list[Entry] = [
 ]
 
 
-def feed_names(data: ColumnResult) -> list[str]:
+def feed_names(data: ColumnResult | SystemResult) -> list[str]:
     several = len(data.feeds) > 1
     return [feed.name or (f"feed {k}" if several else "feed") for k, feed in enumerate(data.feeds)]
 
@@ -189,22 +191,25 @@ def cost_basis(cost: Costs) -> str:
 
 
 def item_name(name: str) -> str:
-    return name.replace("_", " ")
+    return name.replace("_", " ").replace(".", ": ")
 
 
-def capital_costs(data: ColumnResult) -> dict[str, float]:
+def capital_costs(data: ColumnResult | SystemResult) -> dict[str, float]:
     return {item_name(name): amount for name, amount in data.cost.capital.items()}
 
 
-def operating_costs(data: ColumnResult) -> dict[str, float]:
+def operating_costs(data: ColumnResult | SystemResult) -> dict[str, float]:
     """Under the names of the utilities and of the priced feeds."""
     labels = {name: f"{x.utility} ({item_name(name)})" for name, x in data.cost.exchangers.items()}
     labels |= {f"feed_{k}": f"{f.name} (feed {k})" for k, f in enumerate(data.feeds) if f.name}
-    labels |= {name: f"electricity ({name})" for name in ("pumps", "compressor")}
-    return {labels.get(name, name): amount for name, amount in data.cost.operating.items()}
+    driven = (name for name in data.cost.operating if name.endswith(("pumps", "compressor")))
+    labels |= {name: f"electricity ({item_name(name)})" for name in driven}
+    return {
+        labels.get(name, item_name(name)): amount for name, amount in data.cost.operating.items()
+    }
 
 
-def _cost(data: ColumnResult) -> Table:
+def _cost(data: ColumnResult | SystemResult) -> Table:
     cost = data.cost
     rows = [
         [name, amount, amount * cost.annualisation_factor]
@@ -272,8 +277,33 @@ def _column_tables(data: ColumnResult, units: Units) -> dict[str, Table]:
     return found
 
 
+def _system_tables(data: SystemResult, units: Units) -> dict[str, Table]:
+    columns, streams = list(data.columns.values()), [*data.feeds, *data.products.values()]
+    widest = [
+        {"diameter": max((s.diameter for s in own.sections), default=None)} for own in columns
+    ]
+    rows = across(units, [("Diameter", "diameter", "length")], widest) + across(
+        units, _DESIGN, columns
+    )
+    rows.append(
+        ["Feed trays", *(", ".join(str(x) for x in own.feed_trays if x) for own in columns)]
+    )
+    found = {"design": Table("Columns", ["Quantity", *data.columns], rows)} | system_tables(
+        data, units
+    )
+    rows = across(units, _STREAM, streams) + fraction_rows(streams)
+    found["streams"] = Table("Streams", ["Quantity", *feed_names(data), *data.products], rows)
+    if data.cost:
+        found |= {"cost": _cost(data), "capital": _capital_by_basis(data.cost)}
+    for name, column in data.columns.items():
+        own = {"profile": _profile(column, units)} | _rating_tables(column, units)
+        found |= {f"{name} {key}": table for key, table in own.items()}
+    return found
+
+
 _TABLES_OF: dict[type, Callable[[Any, Units], dict[str, Table]]] = {
     ColumnResult: _column_tables,
+    SystemResult: _system_tables,
     RatingResult: _rating_tables,
     BatchResult: batch_tables,
     PairsResult: pair_tables,

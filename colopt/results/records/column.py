@@ -182,4 +182,6 @@ class ScenarioResult(Operation):
 
 
 class ColumnResult(Operation):
+    #: Of one that is taken out of a system's result.
+    name: str = ABSENT
     scenarios: list[ScenarioResult] | None = ABSENT

@@ -41,6 +41,13 @@ def is_due() -> bool:
     return (watch := _WATCH.get()) is not None and watch.is_due
 
 
+def time_left() -> float | None:
+    """Seconds, for work that another process does."""
+    if (watch := _WATCH.get()) is None or math.isinf(watch.deadline):
+        return None
+    return max(watch.deadline - time.monotonic(), 1e-9)
+
+
 def check() -> None:
     if (watch := _WATCH.get()) is None or not watch.is_due:
         return

@@ -38,9 +38,11 @@ class JointSearch:
     Every solve is of the whole model, which holds the best design so far between the steps.
     """
 
-    def __init__(self, sessions: Mapping[str, SharedSession], progress: Progress) -> None:
-        """`sessions` are those of the columns that may change."""
-        self._sessions, self._progress = sessions, progress
+    def __init__(
+        self, sessions: Mapping[str, SharedSession], progress: Progress, *, walks: bool = True
+    ) -> None:
+        """`sessions` are of the columns that may change. With no `walks`, trays are rounded."""
+        self._sessions, self._progress, self._walks = sessions, progress, walks
         self.searches = {
             name: Search(
                 session, None, lambda line, name=name: progress(_of(name, line)), few_neighbours
@@ -52,7 +54,11 @@ class JointSearch:
         self.trial = Trial()
         self._kept: dict[str, Snapshot] = {}
 
-    def run(self) -> Trial:
+    def run(self, start: Trial | None = None) -> Trial:
+        """`start` is that of a feasible design which the model holds. None worse is returned."""
+        if start is not None:
+            self.trial = start
+            self._kept = self._snapshots()
         try:
             self._search()
         except stopping.StoppedError:
@@ -69,7 +75,7 @@ class JointSearch:
         return self.trial
 
     def _search(self) -> None:
-        self._stretch()
+        self._recount(self._kept)
         if not self.trial.converged:
             raise SolverError(f"IPOPT did not converge on the first design: {self.trial.message}")
         first = self.trial
@@ -77,12 +83,18 @@ class JointSearch:
             self._each(Search.choose_hardware)
             self._each(Search.leave_practice)
         if first.violation > self.trial.violation + 1e-3 or first.lags(self.trial, _RECOUNT):
-            before = self._snapshots()
-            self._stretch()
-            if not self.trial.beats(next(iter(before.values())).trial):
-                self._restore(before)
+            self._recount(self._snapshots())
         if self.trial.pinched or self.trial.violation > HOPELESS_MISS:
             return
+        if self._walks or not self.trial.feasible:
+            self._walk()
+
+    def _recount(self, before: dict[str, Snapshot]) -> None:
+        self._stretch()
+        if before and not self.trial.beats(next(iter(before.values())).trial):
+            self._restore(before)
+
+    def _walk(self) -> None:
         waiting, names = list(self.searches), list(self.searches)
         for _ in range(_MOST_WALKS * len(names)):
             if not waiting:

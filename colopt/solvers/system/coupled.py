@@ -183,7 +183,7 @@ class Complex:
         )  # type: ignore[return-value]
 
     def _host_reflux(self, process: Process, top: float, drawn: dict[str, float]) -> float:
-        first, last = self._host_span()
+        first = self._host_span()[0]
         if not process.has_reboiler:
             return max(self.vapor_fed / top - 1, 0.1)
         joined_on_top = [c.side for c in self.couplings if c.end == "top"]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from colopt.case.case import Case, tables_of
+from colopt.case.case import Case, system_of, tables_of
 from colopt.case.errors import InputError
 from colopt.case.fields import normal_key
 from colopt.case.paths import lookup, parts_of
@@ -13,7 +13,7 @@ from colopt.correlations.trays.hydraulics import most_weir_load
 
 _NOT_TABULATED = (
     *("case", "as_built", "profile", "junctions", "limits", "practice_left"),
-    *("warnings", "ranking", "capital_by_basis", "readings"),
+    *("warnings", "ranking", "capital_by_basis", "readings", "as_system", "least_vapor_diagram"),
 )
 _ANALYSES = ("mole_fractions", "mass_fractions", "volume_fractions")
 #: The keys at which 10 degC is 10 K. No other unit means two things.
@@ -27,7 +27,7 @@ def quantity_at(path: str, raw: object) -> Quantity | None:
 
 
 def _default(case: Case, parts: list[str]) -> object:
-    tables = tables_of(case)
+    tables = system.whole if (system := system_of(case)) else tables_of(case)
     if parts[:2] == ["cost", "prices"]:
         utilities = (*tables.cost.heating, *tables.cost.cooling)
         return next((u.price for u in utilities if [normal_key(u.name)] == parts[2:]), None)

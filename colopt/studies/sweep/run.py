@@ -16,7 +16,7 @@ from typing import Any
 
 import pandas as pd
 
-from colopt.case.case import Case, is_ranking, tables_of
+from colopt.case.case import Case, is_ranking, only_designs, system_of, tables_of
 from colopt.case.errors import ColoptError, InputError, SolverError
 from colopt.reporting.export import TABLES, check_destination, write_table
 from colopt.reporting.result import failure
@@ -26,7 +26,8 @@ from colopt.studies.sweep.inputs import changed, scalars
 from colopt.studies.sweep.journal import Journal, Rows
 from colopt.studies.sweep.points import Point, in_si, points_of, tour
 from colopt.studies.sweep.warm import Runner
-from colopt.studies.sweep.workers import answers, check_workers
+from colopt.studies.system.checks import is_fully_specified
+from colopt.studies.workers import answers, check_workers
 
 #: The fewest and the most points that are solved in a row, each from the last.
 _CHAINS = {"simulate": (16, 100), "design": (4, 12)}
@@ -74,7 +75,9 @@ def _mode_of(case: Case, points: list[Point], mode: str | None) -> str:
     for point in points[:: max(1, len(points) // 50)] + points[-1:]:
         try:
             own = changed(case, point)[0]
-            if mode is None and (is_ranking(own) or tables_of(own).scenarios):
+            if system := system_of(own):
+                return mode or ("simulate" if is_fully_specified(system) else "design")
+            if mode is None and only_designs(own):
                 return "design"
             return mode or ("design" if prepare(own, None).designing else "simulate")
         except ColoptError as error:
@@ -182,7 +185,7 @@ def sweep(
         >>> table["reboiler_duty"].is_monotonic_increasing
         True
     """
-    if not is_ranking(case):
+    if not (is_ranking(case) or system_of(case)):
         tables_of(case)
     check_workers(workers, scheduler)
     check_time_limit(time_limit)

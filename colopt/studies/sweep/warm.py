@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from colopt.case.case import Case, is_ranking, tables_of
+from colopt.case.case import Case, only_designs, system_of
 from colopt.case.errors import ColoptError, InputError, SolverError
 from colopt.case.fields import Setting
 from colopt.models import freedom
@@ -19,6 +19,7 @@ from colopt.solvers.search.beds import GridCheck, still_holds
 from colopt.studies.design import design, with_best_trays
 from colopt.studies.limited import within
 from colopt.studies.problem import Problem, prepare, screened
+from colopt.studies.system.solve import run_system
 
 
 def skeleton(part: Any) -> Any:
@@ -152,7 +153,9 @@ class Runner:
 
     def _solve(self, case: Case) -> Result:
         try:
-            if self.mode == "design" and (is_ranking(case) or tables_of(case).scenarios):
+            if system_of(case):
+                return run_system(case, self.mode, None)
+            if self.mode == "design" and only_designs(case):
                 return design(case)
             process = prepare(case, self.mode, self._last.process if self._last else None)
             if process.designing:

@@ -28,7 +28,8 @@ from colopt.studies.system.checks import check_system
 
 
 class SystemProblem:
-    def __init__(self, system: System, progress: Progress, *, designing: bool) -> None:
+    def __init__(self, system: System, progress: Progress, *, designing: bool, walks: bool) -> None:
+        self._walks = walks
         self._progress, groups = progress, groups_of(system)
         self._notes = list(dict.fromkeys(note for group in groups for note in group.whole.notes))
         with keeping_warnings(self._notes):
@@ -84,7 +85,7 @@ class SystemProblem:
         return describe_system(self._whole, None, self._notes)
 
     def _optimise(self, sessions: dict[str, SystemSession]) -> SystemResult:
-        search = JointSearch(sessions, self._progress)
+        search = JointSearch(sessions, self._progress, walks=self._walks)
         self._require(trial := search.run())
         with stopping.finishing(), ExitStack() as stack:
             if sum(link.turn_exchanger() for link in self._whole.links):
@@ -113,11 +114,13 @@ class SystemProblem:
 
 
 @without_collections
-def run_system(case: Case, mode: str, progress: Progress | None) -> Result:
+def run_system(case: Case, mode: str, progress: Progress | None, *, walks: bool = True) -> Result:
     system = system_of(case)
     assert system is not None
     try:
-        problem = SystemProblem(system, progress or (lambda line: None), designing=mode == "design")
+        problem = SystemProblem(
+            system, progress or (lambda line: None), designing=mode == "design", walks=walks
+        )
         return Result(problem.solve() | case_keys(case))
     except (InfeasibleError, SolverError) as error:
         return failure(error, case=case)
