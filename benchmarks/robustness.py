@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import colopt
-from benchmarks import generator, harder
+from benchmarks import generator, harder, systems
 
 #: For each kind of case: how many are run, and the share that has to solve.
 TARGETS = {
@@ -17,6 +17,7 @@ TARGETS = {
     "packed": (100, 0.97),
     "harder": (1000, 0.995),
     "harder-design": (200, 0.99),
+    "system": (100, 0.97),
 }
 #: Seconds from which a case is listed.
 SLOW = 12
@@ -35,8 +36,8 @@ def _last_case(kind, seed):
     """A simulation is first given by flows, and then on specifications that this has met."""
     if kind in ("design", "packed"):
         return getattr(generator, kind)(seed)
-    if kind == "harder-design":
-        return harder.design(seed)
+    if kind in ("harder-design", "system"):
+        return (systems if kind == "system" else harder).design(seed)
     case = harder.by_flows(seed) if kind == "harder" else generator.simulation(seed)
     if (kind == "simulate" and seed % 3) or not (result := colopt.simulate(case)).ok:
         return case

@@ -61,6 +61,14 @@ class Tables(Table):
         return ["distillate", *(draw.name for draw in self.draws), "bottoms"]
 
     @property
+    def draw_specs(self) -> list[Spec]:
+        """What the draws' own tables ask."""
+        asked = (
+            Spec(key, getattr(x, key), x.name) for x in self.draws for key in ("flow", "share")
+        )
+        return [spec for spec in asked if not spec.setting.is_open]
+
+    @property
     def named_heaters(self) -> dict[str, Heater]:
         """Under the names of their exchangers."""
         return {f"heater_{k}": heater for k, heater in enumerate(self.heaters)}
@@ -163,6 +171,10 @@ def _check_names(tables: Tables) -> Tables:
         if "." in draw.name or normal_key(draw.name) in ("", "condenser", "reboiler"):
             raise InputError(f"draws: '{draw.name}' cannot name a product. Choose a plain word.")
         _settled(tables, Spec("flow", draw.flow, draw.name))
+        if not draw.share.is_open and _has_packing(tables):
+            raise InputError(
+                f"draws: '{draw.name}' has a share, which is of a tray's flow. Give a flow."
+            )
     thermo, column = tables.thermo, tables.column
     if column and column.bottom_pressure and _has_packing(tables):
         raise InputError(

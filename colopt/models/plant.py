@@ -204,6 +204,8 @@ class Plant:
             return self.measured_outside[spec.path]()
         if spec.quantity in SHARES:
             return log_odds(spec, products, process.mixture)
+        if spec.quantity == "share":
+            return products[spec.product or ""].log_flow - products[spec.product or ""].log_passed
         if spec.quantity in self.ratios:
             return self.ratios[spec.quantity]
         if spec.quantity.endswith("duty"):

@@ -141,9 +141,13 @@ class Draw(Table):
     tray: Annotated[Setting, _place(reboiler=REBOILER)] = OPEN
     phase: Annotated[str, PlainValidator(choice("liquid", "vapor"))] = "liquid"
     flow: Flow = OPEN
+    #: Of all the liquid or vapour that leaves its tray.
+    share: Annotated[Setting, PlainValidator(setting(measure("fraction", high=0.999999)))] = OPEN
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if not self.share.is_open and self.tray == REBOILER:
+            raise ValueError("share is of a tray's flow. From the reboiler, give a flow")
         if self.tray == REBOILER and self.phase != "vapor":
             raise ValueError('the liquid of the reboiler is the bottoms. Add phase = "vapor"')
         return self

@@ -177,6 +177,8 @@ class ColumnModel:
         for product in self.products.values():
             build_product(product, process.mixture, process.flow_scale, fed)
             product.log_drawn = log_flow_variable("flow, where it is drawn off a stage,")
+        for name in (spec.product for spec in process.specs if spec.quantity == "share"):
+            self.products[name or ""].log_passed = Expression(initialize=0.0, doc="What stays")
 
     def _build_level(self, level: Any) -> None:
         self._build_stage(level)
@@ -349,6 +351,9 @@ class ColumnModel:
             self._wire(j)
         for name, product in self.products.items():
             connect(product, self.product(name))
+            if (left := product.component("log_passed")) is not None:
+                link = network.products[name]
+                left.set_value(self.passed(link.source or 0, link.phase or "").log_flow)
         block.trays.set_value(self.count(network.levels))
         for k, j in network.places(Role.FEED).items():
             block.feed[k].tray.set_value(self.count(range(j + 1)))

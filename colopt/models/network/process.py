@@ -141,7 +141,7 @@ class Process:
 
     @cached_property
     def _given_specs(self) -> list[Spec]:
-        draws = [Spec("flow", draw.flow, draw.name) for draw in self.tables.draws]
+        draws = self.tables.draw_specs
         asked = [s for s in (*self.tables.specs, *draws) if s.setting != TOTAL_REFLUX]
         fed = None, *self.mixture.names
         return [self._plain(s) for s in asked if not s.setting.is_open and s.component in fed]

@@ -12,6 +12,8 @@ from colopt.correlations.smooth import Value, dot, exp, log
 from colopt.models.transfer.stage import Stream
 from colopt.properties.mixture import Mixture
 
+_BY_ODDS = (*SHARES, "share")
+
 
 def build_product(product: Any, mixture: Mixture, flow_scale: float, fed: Sequence[Value]) -> None:
     """Expressions for a product; `connect` says where it comes from. `fed` is in mol/s."""
@@ -54,14 +56,14 @@ class SpecScale:
     duty_scale: float
 
     def forward(self, number: Value) -> Value:
-        if self.spec.quantity in SHARES:
+        if self.spec.quantity in _BY_ODDS:
             return log(number) - log(1 - number)
         if self.spec.quantity.endswith("duty"):
             return number / self.duty_scale
         return 0.1 * number if self.spec.quantity == "temperature" else log(number)
 
     def backward(self, scaled: float) -> float:
-        if self.spec.quantity in SHARES:
+        if self.spec.quantity in _BY_ODDS:
             return math.exp(min(scaled, 0)) / (1 + math.exp(-abs(scaled)))
         if self.spec.quantity.endswith("duty"):
             return scaled * self.duty_scale
@@ -69,7 +71,7 @@ class SpecScale:
 
     def slope(self, number: float) -> float:
         """Of `forward`."""
-        if self.spec.quantity in SHARES:
+        if self.spec.quantity in _BY_ODDS:
             return 1 / (number * (1 - number))
         if self.spec.quantity.endswith("duty"):
             return 1 / self.duty_scale

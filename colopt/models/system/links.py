@@ -91,16 +91,16 @@ class LinkModel(Addition):
     def _rows(self) -> dict[str, Any]:
         block, product, feed, process = self.block, self.product, self.feed, self.source.process
         growth = math.log(process.flow_scale / self.target.process.flow_scale)
-        rows = {name: x == product.log_fraction[name] for name, x in feed.log_x.items()}
-        rows["flow"] = feed.log_flow == product.log_flow + growth + log(self.share)
+        rows = {name: product.log_fraction[name] - x == 0 for name, x in feed.log_x.items()}
+        rows["flow"] = product.log_flow + growth + log(self.share) - feed.log_flow == 0
         rows["temperature"] = 0.1 * (block.temperature - product.temperature) == 0
         for end, pressure in (("source", product.pressure), ("target", self.inlet_pressure())):
             rows[f"{end} pressure"] = block.pressure[end] / pressure == 1
         gain = feed.enthalpy - product.enthalpy
         if not self.has_exchanger:
-            return rows | {"heat": gain / process.heat_scale == 0}
+            return rows | {"heat": -gain / process.heat_scale == 0}
         liquid = self._warmed(block.root if process.mixture.root_bounds else 0.0)
-        rows["heat"] = (feed.enthalpy - liquid.enthalpy()) / process.heat_scale == 0
+        rows["heat"] = (liquid.enthalpy() - feed.enthalpy) / process.heat_scale == 0
         rows["duty"] = (block.duty - feed.flow * gain) * self._duty_factor == 0
         return rows | ({"root": liquid.residual == 0} if process.mixture.root_bounds else {})
 
@@ -122,6 +122,12 @@ class LinkModel(Addition):
         if wiring != self._wiring:
             self._wiring = wiring
             write(block.equations, self._rows())
+
+    def inertia(self) -> list[tuple[Any, Any, float]]:
+        """For pseudo-time, as if it held as much as a stage."""
+        rows, feed = self.block.equations, self.feed
+        lagging = [(rows[name], x, 1.0) for name, x in feed.log_x.items()]
+        return [*lagging, (rows["flow"], feed.log_flow, 1.0), (rows["heat"], feed.enthalpy, 0.2)]
 
     def follow_tray(self) -> None:
         block, product = self.block, self.product

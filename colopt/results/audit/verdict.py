@@ -17,6 +17,10 @@ def reported(spec: Spec, data: ColumnResult, process: Process) -> float:
     """The value of a specification's quantity in a result."""
     if spec.quantity.endswith(("ratio", "duty")):
         return data[spec.quantity.replace(".", "_")]
+    if spec.quantity == "share":
+        drawn = data.products[spec.product or ""]
+        tray = next(row for row in data.profile if row.tray == drawn.tray)
+        return drawn.flow / (drawn.flow + tray[f"{drawn.phase}_flow"])
     if spec.product:
         state = product = data.products[spec.product]
         flow, fractions = product.flow, product.mole_fractions

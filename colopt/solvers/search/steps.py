@@ -8,6 +8,7 @@ import numpy as np
 
 from colopt.case.errors import SolverError
 from colopt.correlations.cost.turton import VACUUM
+from colopt.models.blocks.tags import RowKind
 from colopt.models.network.layout import Hardware, Layout
 from colopt.solvers.attempts import Distance
 from colopt.solvers.nlp import stopping
@@ -17,6 +18,7 @@ from colopt.solvers.search.moves import hardware_moves, neighbours
 from colopt.solvers.search.session import DesignSession, Progress, Snapshot
 from colopt.solvers.search.stretching import HOPELESS_MISS, Stretching
 from colopt.solvers.start.estimate import Estimate
+from colopt.solvers.start.first_layout import first_layout
 
 #: Gains as shares of the objective, below which a move is not made: to other hardware, to another
 #: layout, and to one that only misses its limits by less.
@@ -31,6 +33,8 @@ _MISCOUNTING_MISS = 0.05
 _PLAIN_MISS = 0.1
 #: Near the edge of what is possible, a limit can be worth this many times its price.
 _STRICT = 30.0
+#: Of a second start: its reflux and its stages over those of the first.
+_AMPLE, _TALLER = 3.0, 1.5
 #: Rounds of trays and then hardware. Two are usual.
 _MOST_ROUNDS = 6
 #: A walk that pays goes on in strides of up to this share of the column.
@@ -129,7 +133,24 @@ class Search:
             )
         if not (best := self._optimise()).trial.converged:
             raise SolverError(f"IPOPT did not converge on the first design: {best.trial.message}")
-        return best
+        is_lost = best.trial.missed(RowKind.SPEC) and not best.trial.pinched
+        return self._from_ample_reflux(best) if is_lost and self.plant.can_grow() else best
+
+    def _from_ample_reflux(self, best: Snapshot) -> Snapshot:
+        """From short of its purities, a design may give one up to be near on another."""
+        if self.guess is None or self.plant.beds or not self.process.has_both_ends:
+            return best
+        ample = replace(
+            self.guess,
+            reflux_ratio=_AMPLE * (self.guess.reflux_ratio + 1),
+            stages=_TALLER * self.guess.stages,
+        )
+        try:
+            self.session.converger.cold_start(first_layout(self.process, ample), ample)
+            found = self._optimise()
+        except SolverError:
+            return best
+        return found if found.trial.beats(best.trial) else best
 
     def _order_attachments(self, best: Snapshot) -> Snapshot:
         """Stretching keeps attachments in their order, so try each free pair the other way."""

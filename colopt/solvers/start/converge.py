@@ -57,8 +57,8 @@ class Converger:
         self._factoriser: Factoriser | None = None
         self._beds = BedStart(plant)
         self._by_impurity = False
-        #: Where the bottoms go round a loop, nothing but their own flow settles how much does.
-        self.holds_bottoms = False
+        #: In a loop of columns, what is held where the distillate's flow would not settle it.
+        self.cut_by: Any = None
 
     def mesh_groups(self) -> list[list[Any]]:
         column = self.plant.column
@@ -103,7 +103,7 @@ class Converger:
         column, heavy = self.plant.column, self.plant.keys.heavy
         if self._by_impurity and heavy is not None:
             return column.product("distillate").log_fractions[heavy]
-        return column.product("bottoms" if self.holds_bottoms else "distillate").log_flow
+        return column.product("distillate").log_flow if self.cut_by is None else self.cut_by
 
     def structure(self) -> Structure:
         """What an optimiser may take for the decisions, from which the equations give the rest."""

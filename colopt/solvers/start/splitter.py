@@ -15,6 +15,9 @@ from colopt.properties.amounts import per_mole
 from colopt.properties.equilibrium import flash
 from colopt.properties.equilibrium.flash import normalise
 
+#: A product under this share of the feed counts as this much of a squared miss.
+_VANISHING, _DISLIKE = 0.01, 0.05
+
 
 def within_range(process: Process, flow: float, low: float | None, high: float | None) -> float:
     return (
@@ -178,8 +181,13 @@ class Splitter:
     def fit(self, prior: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
         """A sharp split is flat between components, so a fit that stalls restarts from a grid."""
 
+        def vanishes(p: np.ndarray) -> bool:
+            """A product of next to nothing leaves the other as the feed, which may all but do."""
+            top, bottom = (flows.sum() for flows in self.split(p.clip(-40, 40))[2:])
+            return self.process.designing and min(top, bottom) < _VANISHING * (top + bottom)
+
         def cost(p: np.ndarray) -> float:
-            return float(np.sum(self.misses(p, prior) ** 2))
+            return float(np.sum(self.misses(p, prior) ** 2)) + _DISLIKE * vanishes(p)
 
         ordered = np.sort(self.volatility)
         cuts = np.r_[ordered, 0.5 * (ordered[1:] + ordered[:-1])]
@@ -194,6 +202,8 @@ class Splitter:
             stops = {"xtol": 1e-3, "ftol": 1e-4, "max_nfev": 40 * len(prior)}
             found = least_squares(self.misses, start, args=(prior,), method="lm", **stops)
             best = min(best, np.clip(found.x, -40, 40), key=cost)
-            if np.abs(self.misses(best, prior)[: -len(prior)]).max(initial=0) < 0.03:
+            if np.abs(self.misses(best, prior)[: -len(prior)]).max(
+                initial=0
+            ) < 0.03 and not vanishes(best):
                 break
         return best

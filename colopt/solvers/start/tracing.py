@@ -9,14 +9,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from colopt.case.tables.specs import Spec
 from colopt.models.blocks.containers import remember
 from colopt.models.freedom import fixed_specs
+from colopt.models.plant import Plant
 from colopt.solvers.nlp.curve import Curve, End
+from colopt.solvers.nlp.newton import Equations
+from colopt.solvers.reduced.elimination import Structure
 from colopt.solvers.start.converge import Converger
 from colopt.solvers.start.estimate import Estimate
 from colopt.solvers.start.settling import easy_guesses
@@ -49,6 +52,51 @@ class Miss:
         return self.spec.setting.value or 0.0
 
 
+class Traced(Protocol):
+    def structure(self) -> Structure: ...
+
+    def flows(self) -> list[Any]: ...
+
+
+def levers_for(plant: Plant, spec: Spec, held: list[Any]) -> list[Any]:
+    """The held flows that could be set free for it, the likeliest first."""
+    column, product = plant.column, spec.product
+    reflux = column.block.condenser.log_liquid if plant.process.has_condenser else None
+    own = reflux if product is None else None
+    if product is not None:
+        own = column.products["distillate" if product == "bottoms" else product].log_drawn
+    if spec.quantity in ("flow", "share") and product != "bottoms":
+        return [flow for flow in held if flow is own] or held
+    return sorted(held, key=lambda flow: (flow is not own, flow is reflux))
+
+
+def walk_to(
+    row: Any, equations: Equations, lever: Any, column: Traced, trays: int
+) -> tuple[End, float]:
+    """Both ways along the curve that leaves `row` open. The model is left where it came nearest."""
+    curve = Curve(equations, row, column.structure().linear)
+    if not equations.is_square or (start := curve.start(lever)) is None:
+        return End.LOST, math.inf
+    flows = set(map(id, column.flows()))
+    is_flow = np.array([id(v) in flows for v in equations.program.variables])
+    first = start.x[:-1][is_flow]
+    least, most = np.minimum(_DRY, first - 1), np.maximum(_FLOODED, first + 1)
+
+    def is_at_edge(x: np.ndarray) -> bool:
+        return bool((x[is_flow] < least).any() or (x[is_flow] > most).any())
+
+    start = start if start.gap * start.tangent[-1] < 0 else start.turned()
+    steps, walks = round(_STEPS * (1 + trays / _TRAYS)), []
+    for station in (start, start.turned()):
+        walks.append(curve.walk(station, is_at_edge, steps))
+        if walks[-1][0] is End.MET:
+            break
+    end, nearest = min(walks, key=lambda walk: abs(walk[1].gap))
+    equations.program.load(nearest.x[:-1])
+    is_lost = end is not End.MET and any(walk[0] is End.LOST for walk in walks)
+    return End.LOST if is_lost else end, abs(nearest.gap)
+
+
 class Tracer:
     def __init__(self, converger: Converger) -> None:
         self.converger, self.plant = converger, converger.plant
@@ -64,50 +112,18 @@ class Tracer:
         orders = draws + rest, draws + rest[::-1], rest + draws, rest[::-1] + draws
         return (list(order) for order in dict.fromkeys(map(tuple, orders)))
 
-    def _levers(self, spec: Spec, held: list[Any]) -> list[Any]:
-        """The held flows that could be set free for it, the likeliest first."""
-        column, product = self.plant.column, spec.product
-        reflux = column.block.condenser.log_liquid if self.plant.process.has_condenser else None
-        own = reflux if product is None else None
-        if product is not None:
-            own = column.products["distillate" if product == "bottoms" else product].log_drawn
-        if spec.quantity == "flow" and product != "bottoms":
-            return [flow for flow in held if flow is own] or held
-        return sorted(held, key=lambda flow: (flow is not own, flow is reflux))
-
     def _follow(
         self, met: list[Spec], spec: Spec, held: list[Any], lever: Any
     ) -> tuple[End, float]:
-        """Leaves the model where the specification came nearest."""
         plant, converger = self.plant, self.converger
         rows = [plant.model.specs[own.path] for own in (*met, spec)]
         equations = converger.simulation(rows, [flow for flow in held if flow is not lever])
-        curve = Curve(equations, rows[-1], converger.structure().linear)
-        if not equations.is_square or (start := curve.start(lever)) is None:
-            return End.LOST, math.inf
-        flows = set(map(id, converger.flows()))
-        is_flow = np.array([id(v) in flows for v in equations.program.variables])
-        first = start.x[:-1][is_flow]
-        least, most = np.minimum(_DRY, first - 1), np.maximum(_FLOODED, first + 1)
-
-        def is_at_edge(x: np.ndarray) -> bool:
-            return bool((x[is_flow] < least).any() or (x[is_flow] > most).any())
-
-        start = start if start.gap * start.tangent[-1] < 0 else start.turned()
-        steps, walks = round(_STEPS * (1 + plant.layout.trays / _TRAYS)), []
-        for station in (start, start.turned()):
-            walks.append(curve.walk(station, is_at_edge, steps))
-            if walks[-1][0] is End.MET:
-                break
-        end, nearest = min(walks, key=lambda walk: abs(walk[1].gap))
-        equations.program.load(nearest.x[:-1])
-        is_lost = end is not End.MET and any(walk[0] is End.LOST for walk in walks)
-        return End.LOST if is_lost else end, abs(nearest.gap)
+        return walk_to(rows[-1], equations, lever, converger, plant.layout.trays)
 
     def _meet(self, order: list[Spec]) -> Miss | None:
         held = [flow for flow in self.converger.operation(duties=False) if not flow.fixed]
         for k, spec in enumerate(order):
-            levers, ends = self._levers(spec, held), []
+            levers, ends = levers_for(self.plant, spec, held), []
             # Each lever starts where the last came nearest, so the first has a second turn.
             for lever in levers + levers[:1] * (len(levers) > 1):
                 end, gap = self._follow(order[:k], spec, held, lever)

@@ -29,10 +29,12 @@ from colopt.solvers.start.first_layout import first_layout
 from colopt.solvers.start.settling import inertia
 from colopt.solvers.start.tracing import Tracer
 from colopt.solvers.system.coupled import Complex
-from colopt.solvers.system.shortcut import Shortcut, share_of
+from colopt.solvers.system.shortcut import Shortcut, Splitter, share_of
 
 #: Approaches by which a condenser starts above the reboiler that it heats.
 _FIRST_APPROACHES = 3.0
+#: The largest residual with which it goes on. Flows may leave a front loose that purities fix.
+_NEARLY = 0.02
 
 
 def in_order_of_flow(system: System, names: list[str]) -> list[str]:
@@ -63,12 +65,8 @@ class SystemConverger:
         for shortcut in shortcuts:
             self._start_group(shortcut)
         self.whole.join()
-        for name, converger in self.convergers.items():
-            loop, going = self.system.loop_of(name), self.system.links_from
-            ends = (
-                any(x.target in loop for x in going(name, end)) for end in ("distillate", "bottoms")
-            )
-            converger.holds_bottoms = tuple(ends) == (False, True) and name not in self.system.hosts
+        for splitter in (own for shortcut in shortcuts for own in shortcut.splitters):
+            self.convergers[splitter.host].cut_by = self._cut_in_loop(splitter)
         if not (self._close(rated=False) and self._close(rated=True)):
             raise SolverError(
                 "The columns solve one by one, but not with their links closed. Check that each "
@@ -77,6 +75,21 @@ class SystemConverger:
         self.whole.equip()
         self.whole.impose_specs()
         self.whole.add_objective()
+
+    def _cut_in_loop(self, splitter: Splitter) -> Any:
+        """Flows alone do not say how much of an azeotrope goes round, but a product's purity does.
+
+        Nor does the distillate's flow say how much goes round as bottoms.
+        """
+        name, column = splitter.host, self.whole.plants[splitter.host].column
+        loop, ends = self.system.loop_of(name), ("distillate", "bottoms")
+        staying = [
+            e for e in ends if any(x.target in loop for x in self.system.links_from(name, e))
+        ]
+        if splitter.basis is not None and len(staying) == 1 and column.process.has_both_ends:
+            leaving = column.product(ends[staying == ["distillate"]])
+            return min(leaving.log_fractions, key=value)
+        return column.product("bottoms").log_flow if staying == ["bottoms"] else None
 
     def _choose_pressures(self, shortcuts: list[Shortcut]) -> None:
         """A column that heats another starts at a pressure at which it can."""
@@ -220,30 +233,39 @@ class SystemConverger:
         assert equations.is_square
         start, plants = equations.program.start, self.whole.plants.values()
         if not (attempt := equations.newton(start, iterations=15)).converged:
+            lagging = [x for plant in plants for x in inertia(plant)]
+            lagging += [x for link in self.whole.links for x in link.inertia()]
             steps = 200 + 2 * sum(plant.layout.trays for plant in plants)
-            attempt = equations.relax(start, [x for plant in plants for x in inertia(plant)], steps)
+            attempt = equations.relax(start, lagging, steps)
         if not attempt.converged:
-            attempt = equations.follow(attempt.x, most_steps=20)
-        if not attempt.converged:
+            attempt = equations.follow(attempt.x, most_steps=10)
+        if not np.abs(equations.residual(attempt.x)).max() < _NEARLY:
             attempt = equations.follow(start, most_steps=40)
-        if attempt.converged:
+        if is_near := bool(np.abs(equations.residual(attempt.x)).max() < _NEARLY):
             equations.program.load(attempt.x)
             self._read()
         # A design can go on from trays whose efficiency is still a guess.
-        return attempt.converged or (rated and self._designing)
+        return is_near or (rated and self._designing)
 
     def _read(self) -> float:
         for converger in self.convergers.values():
             converger.read_ratios()
         return self.whole.refresh_feeds()
 
-    def meet_specs(self, most_steps: int = 25) -> bool:
+    def simulation(self, rows: Iterable[Any], held: Iterable[Any]) -> Equations:
+        """With these of its specifications, and some flows `held` in place of the rest."""
+        own = [[row] for row in (*rows, *(wall.block.area for wall in self.whole.walls))]
+        return self._equations(self._groups_of_rows(rated=True) + own, held)
+
+    def flows(self) -> list[Any]:
+        return [flow for converger in self.convergers.values() for flow in converger.flows()]
+
+    def meet_specs(self, most_steps: int = 12) -> bool:
         """Solve a simulation's own equations. A failure leaves the model as it was."""
         whole = self.whole
         rows = [row for plant in whole.plants.values() for row in plant.model.specs.values()]
-        rows += [*whole.model.limits.values(), *(wall.block.area for wall in whole.walls)]
         for _ in range(20):
-            equations = self._equations(self._groups_of_rows(rated=True) + [[x] for x in rows], ())
+            equations = self.simulation([*rows, *whole.model.limits.values()], ())
             if not equations.is_square:
                 return False
             if not (attempt := equations.follow(equations.program.start, most_steps)).converged:

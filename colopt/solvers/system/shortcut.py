@@ -59,9 +59,7 @@ class Splitter:
 
 
 def specs_of(system: System, column: str) -> list[Spec]:
-    tables = system.columns[column]
-    flows = [Spec("flow", draw.flow, draw.name) for draw in tables.draws if not draw.flow.is_open]
-    return [*tables.specs, *flows]
+    return [*system.columns[column].specs, *system.columns[column].draw_specs]
 
 
 def share_of(system: System, link: Connection) -> float:

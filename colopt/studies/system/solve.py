@@ -24,6 +24,7 @@ from colopt.solvers.search.rounding import rounded
 from colopt.solvers.search.session import Progress
 from colopt.solvers.system.converge import SystemConverger
 from colopt.solvers.system.session import SystemSession
+from colopt.solvers.system.tracing import trace
 from colopt.studies.system.checks import check_system
 
 
@@ -60,13 +61,15 @@ class SystemProblem:
             raise diagnose_system(self._whole, replace(trial, broken=broken))
 
     def _meet_specs(self) -> float:
-        if not self._converger.meet_specs():
-            self._require(self._session.solve(Distance.FAR).trial)
-            if not self._converger.meet_specs():
-                raise SolverError(
-                    "The specifications are met, but they do not settle the system. Check that the "
-                    "material balance does not give one of them from the rest."
-                )
+        converger = self._converger
+        if converger.meet_specs() or (trace(converger) and converger.meet_specs()):
+            return 0.0
+        self._require(self._session.solve(Distance.FAR).trial)
+        if not converger.meet_specs():
+            raise SolverError(
+                "The specifications are met, but they do not settle the system. Check that the "
+                "material balance does not give one of them from the rest."
+            )
         return 0.0
 
     def _simulate(self) -> SystemResult:

@@ -16,7 +16,7 @@ def coupled(xylene, pre, main, trays, flows, feed_tray):
     names = ["benzene", "toluene", xylene]
     kinds = ("liquid", "liquid"), ("side", "liquid"), ("vapor", "vapor")
     draws = [
-        {"name": name, "phase": phase, "tray": tray, "flow": flow}
+        {"name": name, "phase": phase, "tray": tray, "flow" if name == "side" else "share": flow}
         for (name, phase), tray, flow in zip(kinds, trays, flows, strict=True)
     ]
     feed = {"flows": dict(zip(names, (300, 300, 400), strict=True)), "to": "pre", "tray": feed_tray}
@@ -36,24 +36,23 @@ def coupled(xylene, pre, main, trays, flows, feed_tray):
 
 
 def petlyuk():
-    case = coupled("p-xylene", {"trays": 23}, {}, (8, 17, 33), (349.85, 296, 607.95), 11)
-    # ChemSep has a returning vapour enter the tray above.
-    return case.with_values({"links.2.tray": 7})
+    drawn = 0.353 / 1.353, 296, 0.627 / 1.627
+    return coupled("p-xylene", {"trays": 23}, {}, (8, 17, 33), drawn, 11)
 
 
 def wall():
     pre = {"trays": 24, "shell": "T", "pressure_drop": 447}
     main = {"shell": "T", "bottom_pressure": 67887.8}
-    return coupled("o-xylene", pre, main, (8, 19, 33), (373.31, 296, 643.16), 12)
+    return coupled("o-xylene", pre, main, (8, 19, 33), (0.35, 296, 0.5), 12)
 
 
 def swing():
     def fitted(r, q, antoine):
-        curve = {"form": "antoine-ln", "coefficients": antoine}
+        curve = {"form": "antoine-ln", "coefficients": antoine, "unit": "Pa"}
         return {"uniquac_r": r, "uniquac_q": q, "vapor_pressure": curve}
 
     names, gas_constant = ["tetrahydrofuran", "water"], 8.314462618
-    pair = {"components": names, "b": [-500 / gas_constant, -3135.2799 / gas_constant]}
+    pair = {"components": names, "b12": -500 / gas_constant, "b21": -3135.2799 / gas_constant}
     feed = {"flows": dict(zip(names, (33.3333, 522.2222), strict=True)), "to": "low", "tray": 13}
     return colopt.Case(
         components=names,
