@@ -40,6 +40,9 @@ def _add_systems(schema: dict[str, Any]) -> None:
     known |= joins["$defs"]
     known["Feed"]["properties"]["to"] = {"type": "string", "description": "Its column"}
     known["Column"]["required"] = []  # a system may give the pressure in either place
+    for name in OWN_TABLES:
+        known[name], keys[name] = keys[name], {"$ref": f"#/$defs/{name}"}
+    known["specs"], keys["specs"] = keys["specs"], {"$ref": "#/$defs/specs"}
     own = known["Column"]["properties"] | {name: keys[name] for name in OWN_TABLES}
     column = known["Column"] | {"properties": own | {"shell": {"type": "string"}}}
     keys["columns"] = {"type": "object", "additionalProperties": column}

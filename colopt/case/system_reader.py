@@ -124,12 +124,12 @@ def _connections(
                 "heated or cooled on its way. Remove this, or condense it in its column."
             )
         found.append(Connection(k, source, product, target, feed, link, is_vapor))
-    for link in found:
-        shares = [other.given.share for other in found if other.stream == link.stream]
+    for own in found:
+        shares = [other.given.share for other in found if other.stream == own.stream]
         given, rests = sum(share.low or 0.0 for share in shares if share), shares.count(None)
         if rests > 1 or given > 1 + 1e-9 or (rests and given > 1 - 1e-9):
             raise InputError(
-                f"links[{link.index}].share: the links from {link.stream} take more than all of "
+                f"links[{own.index}].share: the links from {own.stream} take more than all of "
                 "it. Give all but one a share; that one takes the rest."
             )
     return found
@@ -172,7 +172,7 @@ def _stand_in(link: Connection, system: System) -> Feed:
 def _heat_links(given: tuple[HeatLink, ...], columns: dict[str, Tables]) -> list[tuple[str, str]]:
     found: list[tuple[str, str]] = []
     for k, link in enumerate(given):
-        ends = []
+        ends: list[str] = []
         for key, text, end in (("from", link.source, "condenser"), ("to", link.to, "reboiler")):
             has = {n: [end] * (getattr(t.column, end) != "none") for n, t in columns.items()}
             name = _end_of(text, field := f"heat_links[{k}].{key}", has, end)[0]

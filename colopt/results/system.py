@@ -104,7 +104,7 @@ def _cost(columns: Columns) -> Costs | None:
     return found
 
 
-def _utilities(whole: SystemModel, columns: Columns) -> dict[str, float]:
+def _utilities(whole: SystemModel, columns: Columns) -> dict[str, Any]:
     served = [x for plant in whole.plants.values() for x in plant.present_exchangers()]
     pumps = [x["power"] for own in columns.values() if own.cost for x in own.cost.pumps.values()]
     lifts = [
@@ -129,7 +129,8 @@ def _between(whole: SystemModel, trial: Trial | None) -> list[LimitRow]:
 
 
 def _as_built(whole: SystemModel, columns: Columns) -> dict[str, Any]:
-    system, found = whole.system, {}
+    system = whole.system
+    found: dict[str, Any] = {}
     for name, data in columns.items():
         own, plant = dict(data.as_built), whole.plants[name]
         if plant.process.wall and plant.sections:
@@ -182,7 +183,7 @@ def describe_system(whole: SystemModel, trial: Trial | None, notes: list[str]) -
         with speaking_of(system, name):
             columns[name] = describe(plant, trial)
     between = _between(whole, trial if designed else None)
-    limits = [
+    limits: list[Any] = [
         x | {"where": f"{name}: {x.where}"} for name, own in columns.items() for x in own.limits
     ]
     data = SystemResult(

@@ -67,9 +67,10 @@ def design(
         ('optimal', 0.98)
     """
     check_workers(workers, None)
-    study = partial(_best_internals, case, progress := progress or (lambda line: None))
+    report = progress or (lambda line: None)
+    study = partial(_best_internals, case, report)
     if is_sequence(case):
-        study = partial(design_sequence, case, progress, workers)
+        study = partial(design_sequence, case, report, workers)
     return within(time_limit, case, study, ctrl_c=True)
 
 

@@ -51,6 +51,11 @@ def _solve(cases: dict[str, Case], weights: list[float], progress: Progress) -> 
             freedom.check_has_a_purpose(processes.setdefault(name, prepare(case, "design")))
         except (InfeasibleError, InputError) as error:
             raise type(error)(f"In the scenario '{name}': {error}") from None
+    if any(process.column.heat_pump for process in processes.values()):
+        raise InputError(
+            "column.heat_pump: a compressor's turndown is not modelled, so one cannot serve "
+            "[[scenarios]]. Design it for the largest, and simulate the others."
+        )
     largest = max(processes, key=lambda name: processes[name].flow_scale)
     problem = Problem(cases[largest], processes[largest], private=True)
     alone = problem.solve(progress=lambda line: progress(f"{largest} alone. {line}"))

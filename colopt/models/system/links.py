@@ -60,8 +60,8 @@ class LinkModel(Addition):
             )
             block.outlet.fixed = given.value is not None
             block.duty = Var(initialize=0.0, doc="Heat into the stream, W")
-            if bounds := source.process.mixture.root_bounds:
-                block.root = Var(bounds=bounds[0], initialize=bounds[0][0] + 1)
+            if roots := source.process.mixture.root_bounds:
+                block.root = Var(bounds=roots[0], initialize=roots[0][0] + 1)
         block.equations = Constraint(AnyIndex)
         self._wiring: object = None
 

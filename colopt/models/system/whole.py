@@ -102,8 +102,10 @@ class SystemModel:
         self.model.pressures[side] = pressure["source"] / pressure["target"] == 1
 
     def _reconnect(self) -> None:
-        for part in (*self.links, *self.walls):
-            part.connect()
+        for link in self.links:
+            link.connect()
+        for wall in self.walls:
+            wall.connect()
 
     def equip(self) -> None:
         """Add the walls, and all that is bought for the links. The columns must have values."""

@@ -56,9 +56,9 @@ class Shooting:
             least = np.min([column.flow(path, j, "liquid") for j in stages], axis=0)
             histories.append(least / column.flow(path, 1, "vapor") - 0.5 * LEAST_REFLUX)
         # A limit's worst moment jumps from step to step, so each step has its own bound.
-        ends = np.flatnonzero(np.diff(path.times) == 0) + 1
+        breaks = np.flatnonzero(np.diff(path.times) == 0) + 1
         for history in histories:
-            rooms += np.minimum.reduceat(history, np.r_[0, ends].astype(int)).tolist()
+            rooms += np.minimum.reduceat(history, np.r_[0, breaks].astype(int)).tolist()
         return np.array([self.goals.objective(made), *rooms])
 
     def solve(self, progress: Callable[[str], None]) -> Schedules:

@@ -64,7 +64,8 @@ def diagnose_system(whole: SystemModel, trial: Trial) -> ColoptError:
             error = misses.diagnose(plant, replace(trial, broken=broken))
             return InfeasibleError(f"In the column {name}: {whole.system.placed(name, str(error))}")
     tag = max(trial.broken, key=trial.broken.__getitem__)
-    limit, unit = (own := whole.limits[replace(tag, owner="")][0]), f" {own.unit}".rstrip()
+    limit = whole.limits[replace(tag, owner="")][0]
+    unit = f" {limit.unit}".rstrip()
     return InfeasibleError(
         f"{tag.place}: {limit.name.replace('_', ' ')} cannot be had. The nearest value is "
         f"{value(limit.value):.3g}{unit}, against {limit.bound:g}{unit}. {_REMEDIES[limit.name]}"

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -44,9 +45,7 @@ class JointSearch:
         """`sessions` are of the columns that may change. With no `walks`, trays are rounded."""
         self._sessions, self._progress, self._walks = sessions, progress, walks
         self.searches = {
-            name: Search(
-                session, None, lambda line, name=name: progress(_of(name, line)), few_neighbours
-            )  # type: ignore[misc]
+            name: Search(session, None, partial(_tell, progress, name), few_neighbours)
             for name, session in sessions.items()
         }
         self._lead = next(iter(sessions.values()))
@@ -194,6 +193,6 @@ class JointSearch:
         self._progress(f"Sizing: {shapes}: {outcome if self.trial.converged else 'no solution'}")
 
 
-def _of(name: str, line: str) -> str:
+def _tell(progress: Progress, name: str, line: str) -> None:
     step, _, rest = line.partition(": ")
-    return f"{step}: {name}, {rest}"
+    progress(f"{step}: {name}, {rest}")

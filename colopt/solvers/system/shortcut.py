@@ -95,7 +95,7 @@ class Shortcut:
         self.flows: dict[Outlet, np.ndarray] = {}
         #: By the id of each fresh feed, and for each splitter all that it is fed.
         self.feed_flows: dict[int, float] = {}
-        self.fed = np.zeros(0)
+        self.fed: np.ndarray = np.zeros(0)
         self.cuts: list[np.ndarray] = []
 
     def is_fed(self, column: str) -> bool:
@@ -196,7 +196,7 @@ class Shortcut:
     def _first_cuts(self, k: int) -> np.ndarray:
         splitter, gaps = self.splitters[k], self._gaps(k)
         named = [
-            splitter.volatility[self._named(x)] if splitter.basis is None else []
+            splitter.volatility[self._named(x) if splitter.basis is None else []]
             for x in splitter.outlets
         ]
         count, found = len(splitter.outlets) - 1, []

@@ -56,6 +56,9 @@ def _check_column(tables: Tables, batch: Batch) -> None:
         "column.condenser_pressure: a batch's drum is at the top pressure. Remove it": bool(
             tables.column and tables.column.condenser_pressure
         ),
+        "column.heat_pump: a batch's still is heated by a utility. Remove it": bool(
+            column.heat_pump
+        ),
         "batch.tray_holdup: a hydraulic hold-up needs [internals]. Add them, or give an amount": (
             batch.tray_holdup == HYDRAULIC and not internals
         ),

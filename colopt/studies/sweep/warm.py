@@ -126,7 +126,8 @@ class WarmProblem(Problem):
         old, problem = self._process, self
         # A packed design is searched on a coarse grid, so it gains nothing from a fine one.
         needs_new_grid = process.fills and (process.designing or not _same_numbers(old, process))
-        if needs_new_grid or not _same_equations(old, process):
+        has_cycle = process.column.heat_pump is not None  # a copy of a column leaves that behind
+        if needs_new_grid or has_cycle or not _same_equations(old, process):
             return WarmProblem(case, screened(process))
         if _same_numbers(old, process):
             keep_scales(process, old)
