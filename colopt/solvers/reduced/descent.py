@@ -20,6 +20,7 @@ from colopt.solvers.reduced.elimination import (
     Structure,
     Tangent,
     tangent_at,
+    with_traces_closed,
 )
 from colopt.solvers.reduced.quadratic import Inequalities, minimise
 
@@ -300,7 +301,10 @@ class _Solver:
         return Descent(Outcome("optimal", "", x, multipliers, self.steps), least, self.curvature)
 
     def _iterate(self, point: Point) -> Point | Descent | None:
-        if not point.is_finite or (tangent := tangent_at(self.split, point)) is None:
+        if not point.is_finite:
+            return None
+        point = with_traces_closed(self.split, point)
+        if (tangent := tangent_at(self.split, point)) is None:
             return None
         if not np.isfinite((here := _closed(tangent, point)).distance):
             return None
