@@ -100,18 +100,28 @@ def _link_stream(system: System, group: Group, link: Connection, moles: np.ndarr
     return stream
 
 
+def make_up_for(
+    system: System, link: Connection, feeds: list[FeedStream], scale: float
+) -> int | None:
+    """Among the feeds of its column, the one that tops up a recycled solvent."""
+    if link.source not in system.loop_of(link.target) or system.is_coupling(link):
+        return None
+    solvent = np.argmax(feeds[link.feed].z)
+    small = (
+        k
+        for k, x in enumerate(feeds)
+        if not x.is_linked and (x.flow.value or 0.0) < MAKE_UP * scale
+    )
+    return next((k for k in small if np.argmax(feeds[k].z) == solvent), None)
+
+
 def _join_make_up(system: System, name: str, feeds: list[FeedStream], scale: float) -> None:
     """Unless it has a tray of its own, it enters with the recycle."""
-    loop = system.loop_of(name)
-    recycles = [x for x in system.links if x.target == name and x.source in loop]
-    if len(recycles) != 1 or system.is_coupling(recycles[0]):
-        return
-    recycle = feeds[recycles[0].feed]
-    for feed in (feed for feed in feeds if not feed.is_linked and feed.given.tray.is_open):
-        is_small = (feed.flow.value or 0.0) < MAKE_UP * scale
-        if is_small and np.argmax(feed.z) == np.argmax(recycle.z):
-            feed.beside = recycles[0].feed
-            feed.given = feed.given.model_copy(update={"tray": recycle.given.tray})
+    for link in (link for link in system.links if link.target == name):
+        k = make_up_for(system, link, feeds, scale)
+        if k is not None and feeds[k].given.tray.is_open:
+            feeds[k].beside = link.feed
+            feeds[k].given = feeds[k].given.model_copy(update={"tray": link.given.tray})
 
 
 def _tables(system: System, name: str) -> Tables:

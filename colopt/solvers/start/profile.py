@@ -164,12 +164,27 @@ def load_profile(column: ColumnModel, cascade: Cascade, profile: Profile, guess:
         assign(block.subcooled.enthalpy, subcooled.enthalpy())
         assign(block.subcooled.root, subcooled.root)
     column.refresh_feeds()
+    _mix_in_returns(column)
     for name, j in column.network.ends.items():
         sides = (site := column.site(j)).outlets, site.inlets
         out, into = (sum(value(exp(s.log_flow) * s.enthalpy) for s in side) for side in sides)
         assign(column.duty(name), process.flow_scale * (out - into))
     for link in (link for link in column.network.links if link.role is Role.PUMPED):
         _circulate(column, link)
+
+
+def _mix_in_returns(column: ColumnModel) -> None:
+    """Part of a side column's vapour passes the trays above it. The profile leaves that out."""
+    lowest = max((j for j in column.network.trays if column.network.feeds_under(j)), default=0)
+    for j in range(lowest, 0, -1):
+        tray, below = column.stage(j), column.site(j).below
+        if below is None:
+            continue
+        reached = np.exp(values_of([tray], "log_k") + values_of([tray], "log_x"))[:, 0]
+        share = min(tray.efficiency.value, 1.0)
+        mixed = share * reached + (1 - share) * np.array(list(map(value, below.fractions)))
+        for variable, fraction in zip(tray.log_y.values(), mixed, strict=True):
+            assign(variable, math.log(fraction))
 
 
 def _circulate(column: ColumnModel, link: Link) -> None:

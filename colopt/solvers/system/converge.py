@@ -1,7 +1,8 @@
 """Bring a system from no starting values to a solution of its equations."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +11,11 @@ from pyomo.core import value
 
 from colopt.case.errors import SolverError
 from colopt.case.system import Connection, System
+from colopt.case.tables.specs import SHARES
 from colopt.models import freedom
 from colopt.models.network.feeds import FeedState
 from colopt.models.network.process import Process, typical_pressure
-from colopt.models.system.processes import Group, column_of, process_of, speaking_of
+from colopt.models.system.processes import Group, column_of, make_up_for, process_of, speaking_of
 from colopt.models.system.whole import SystemModel, floats
 from colopt.properties.equilibrium import flash
 from colopt.properties.equilibrium.flash import normalise
@@ -35,6 +37,10 @@ from colopt.solvers.system.shortcut import Shortcut, Splitter, share_of
 _FIRST_APPROACHES = 3.0
 #: The largest residual with which it goes on. Flows may leave a front loose that purities fix.
 _NEARLY = 0.02
+#: The mole fraction of a solvent in a first distillate above which its loop would not close.
+_LOST_SOLVENT = 0.01
+#: Times the trays above its feeds with which such a column starts again.
+_TALLER_ABOVE = 2.5
 
 
 def in_order_of_flow(system: System, names: list[str]) -> list[str]:
@@ -89,7 +95,8 @@ class SystemConverger:
         if splitter.basis is not None and len(staying) == 1 and column.process.has_both_ends:
             leaving = column.product(ends[staying == ["distillate"]])
             return min(leaving.log_fractions, key=value)
-        return column.product("bottoms").log_flow if staying == ["bottoms"] else None
+        sets_circulation = staying == ["bottoms"] and self._make_up(name) is None
+        return column.product("bottoms").log_flow if sets_circulation else None
 
     def _choose_pressures(self, shortcuts: list[Shortcut]) -> None:
         """A column that heats another starts at a pressure at which it can."""
@@ -106,7 +113,8 @@ class SystemConverger:
             low = self._pressures.setdefault(
                 taker, float(np.clip(101325.0, *ranges[1].within(0, 0)))
             )
-            pressures = np.geomspace(*ranges[0].within(0, 0), 30)
+            lowest, highest = ranges[0].within(0, 0)
+            pressures = np.geomspace(lowest, highest, 30)
             needed = (
                 boiling(taker, "bottoms", 1.3 * low)[0]
                 + _FIRST_APPROACHES * self.system.whole.cost.approach
@@ -180,7 +188,10 @@ class SystemConverger:
         pressure = self._pressures.get(name)
         if host and floats(system, name):
             pressure = self.whole.plants[host].model.column.top_pressure.value
-        if stands_alone(system, name, process) or not (process.distils or host):
+        # What a column upstream lets slip at its start can put two purities out of reach.
+        follows = process.designing and any(feed.is_linked for feed in process.feeds)
+        follows = follows and all(spec.quantity in SHARES for spec in process.specs)
+        if (stands_alone(system, name, process) and not follows) or not (process.distils or host):
             return estimate(process, pressure or starting_pressure(process))
         guess = inner.estimate(name, process, process.typical_pressure)
         if inner.splitter.basis is not None:  # the azeotrope was placed at this pressure
@@ -197,11 +208,32 @@ class SystemConverger:
         self.convergers[name] = converger = Converger(plant, self.compiler)
         self._pressures[name] = guess.pressure
         converger.cold_start(layout, guess)
+        if process.designing:
+            self._hold_back_solvent(name, converger, guess)
         is_determined = len(freedom.fixed_specs(process)) == freedom.degrees_of_freedom(process)
         if stands_alone(self.system, name, process) and is_determined and not process.designing:
             plant.impose_specs()
             if not converger.meet_specs() and (miss := Tracer(converger).run(guess)):
                 raise out_of_reach(plant, miss, guess) if miss.is_proven else not_found(miss)
+
+    def _make_up(self, name: str) -> int | None:
+        process = self.whole.plants[name].process
+        links = (x for x in self.system.links if x.target == name)
+        found = (make_up_for(self.system, x, process.feeds, process.flow_scale) for x in links)
+        return next((k for k in found if k is not None), None)
+
+    def _hold_back_solvent(self, name: str, converger: Converger, guess: Estimate) -> None:
+        """A volatile solvent needs more reflux, and more trays above it, than the keys do."""
+        plant, process = converger.plant, converger.plant.process
+        k = self._make_up(name)
+        if k is None or process.fills or not process.has_condenser:
+            return
+        solvent = process.mixture.names[np.argmax(process.feeds[k].z)]
+        if value(plant.column.products["distillate"].mole_fraction[solvent]) > _LOST_SOLVENT:
+            places = [round(_TALLER_ABOVE * place) for place in plant.layout.places]
+            trays = plant.layout.trays + max(places) - max(plant.layout.places)
+            taller = process.plan.nearest_layout(trays, places)
+            converger.cold_start(taller, replace(guess, reflux_ratio=2 * guess.reflux_ratio + 1))
 
     def _groups_of_rows(self, *, rated: bool) -> list[list[Any]]:
         model, found = self.whole.model, []
@@ -229,7 +261,31 @@ class SystemConverger:
         own = self.convergers.values()
         held = [v for converger in own for v in converger.operation(duties=not rated)]
         held += [] if rated else [v for converger in own for v in converger.rated_variables()]
-        equations = self._equations(self._groups_of_rows(rated=rated), held)
+        with self._making_up(held) as kept:
+            return self._settle(self._equations(self._groups_of_rows(rated=rated), kept)) or (
+                rated and self._designing  # it can go on from an efficiency that is still a guess
+            )
+
+    @contextmanager
+    def _making_up(self, held: list[Any]) -> Iterator[list[Any]]:
+        """A solvent's purity is held, and its make-up is whatever is lost. Else it may wash out."""
+        swaps, given = {}, []
+        for link in self.whole.links:
+            process = link.target.process
+            if (
+                k := make_up_for(self.system, link.link, process.feeds, process.flow_scale)
+            ) is not None:
+                flow = link.target.column.block.feed[k].log_flow
+                swaps[id(flow)] = sorted(link.feed.log_x.values(), key=value)[-2]
+                given += [(flow, flow.value)] * flow.fixed
+                flow.unfix()
+        try:
+            yield [swaps.get(id(variable), variable) for variable in held]
+        finally:
+            for flow, number in given:
+                flow.fix(number)
+
+    def _settle(self, equations: Equations) -> bool:
         assert equations.is_square
         start, plants = equations.program.start, self.whole.plants.values()
         if not (attempt := equations.newton(start, iterations=15)).converged:
@@ -244,8 +300,7 @@ class SystemConverger:
         if is_near := bool(np.abs(equations.residual(attempt.x)).max() < _NEARLY):
             equations.program.load(attempt.x)
             self._read()
-        # A design can go on from trays whose efficiency is still a guess.
-        return is_near or (rated and self._designing)
+        return is_near
 
     def _read(self) -> float:
         for converger in self.convergers.values():

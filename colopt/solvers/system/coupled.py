@@ -27,6 +27,8 @@ _STRIPPING, _RECTIFYING = 0.7, 2.2
 #: Of the stages for its cut, those that a side stripper or rectifier has.
 _SIDE_STAGES = 0.4
 _MOST_STAGES = 120
+#: Times the stages in a solvent's loop, where Fenske's count leaves out the washing section.
+_WITH_SOLVENT = 1.8
 
 
 class Cut(NamedTuple):
@@ -84,9 +86,9 @@ class Complex:
         vapor = max((1 + max(reflux, 0.1)) * top.sum(), self.vapor_fed)
         return Cut(Keys(light, 1 - light), vapor, self._stages(stages))
 
-    @staticmethod
-    def _stages(least: float) -> float:
-        return float(np.clip(_STAGE_MARGIN * least, 6, _MOST_STAGES))
+    def _stages(self, least: float) -> float:
+        margin = _STAGE_MARGIN * (_WITH_SOLVENT if self.shortcut.has_solvent else 1.0)
+        return float(np.clip(margin * least, 6, _MOST_STAGES))
 
     def _own(self, column: str) -> list[int]:
         return [n for n, outlet in enumerate(self.outlets) if outlet[0] == column]

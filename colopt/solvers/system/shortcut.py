@@ -14,7 +14,9 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from colopt.case.system import Connection, System
+from colopt.case.tables.cost import Cost
 from colopt.case.tables.specs import SHARES, Spec
+from colopt.case.units import ATMOSPHERE
 from colopt.models.network.process import typical_pressure
 from colopt.models.network.products import SpecScale
 from colopt.models.system.links import first_share
@@ -22,6 +24,7 @@ from colopt.models.system.processes import MAKE_UP, Group, column_of
 from colopt.properties.amounts import per_mole
 from colopt.properties.equilibrium import flash
 from colopt.properties.equilibrium.flash import normalise
+from colopt.properties.mixture import Mixture
 from colopt.solvers.classical.binary import curve_of
 
 #: A column and one of its products.
@@ -29,7 +32,7 @@ Outlet = tuple[str, str]
 #: The log odds of each key between two outlets, where nothing is asked of them.
 _USUAL_ODDS = 5.0
 #: Of the fresh feed: about what goes round a loop that has a make-up.
-_CIRCULATION = 1.0
+_CIRCULATION = 1.5
 #: Of the way from an azeotrope to the next one or to the feed: how far a product stays from it.
 _OFF_AZEOTROPE = 0.2
 #: A component with less than this share of a splitter's feed is no key.
@@ -56,6 +59,17 @@ class Splitter:
         shares = left * np.vstack([expit(odds), np.ones(len(self.volatility))])
         found = shares[:, :, None] * np.eye(len(self.volatility))
         return found if self.basis is None else self.basis @ found @ np.linalg.inv(self.basis)
+
+
+def cooled_pressure(
+    mixture: Mixture, allowed: tuple[float, float], basis: Cost, top: np.ndarray
+) -> float:
+    """The lowest from atmospheric at which the cheapest coolant condenses it, or else the most."""
+    low, high = allowed
+    pressures = np.geomspace(np.clip(ATMOSPHERE, low, high), high, 25)
+    needed = min(basis.cooling, key=basis.price_of).returns[1] + basis.approach
+    boiling = flash.rough_temperature(mixture, pressures, normalise(top), 0.0)
+    return float(pressures[np.argmax(np.r_[boiling[:-1] > needed, True])])
 
 
 def specs_of(system: System, column: str) -> list[Spec]:
@@ -92,6 +106,8 @@ class Shortcut:
         ]
         self._loops = {name: system.loop_of(name) for name in group.names}
         self._recycles = [x for x in self._links if x.source in self._loops[x.target]]
+        small = ((feed.flow.value or 0.0) < MAKE_UP * self._total for _, feed in self._fresh)
+        self.has_solvent = bool(self._recycles) and any(small)
         self.flows: dict[Outlet, np.ndarray] = {}
         #: By the id of each fresh feed, and for each splitter all that it is fed.
         self.feed_flows: dict[int, float] = {}
@@ -272,7 +288,7 @@ class Shortcut:
             if spec.quantity in SHARES and miss == 0:  # purity costs money
                 miss = math.tanh(0.2 * (found - min(ends, key=abs)))
             misses.append(miss if spec.quantity in SHARES else 10 * miss)
-        if any((feed.flow.value or 0.0) < MAKE_UP * self._total for _, feed in self._fresh):
+        if self.has_solvent:
             loops = (self.flows[x.source, x.product].sum() for x in self._recycles)
             misses += [0.3 * math.log(flow / (_CIRCULATION * self._total)) for flow in loops]
         return np.r_[misses, _PULL_OF_PRIOR * (p - prior)]
@@ -306,6 +322,14 @@ class Shortcut:
         for _ in range(2):  # the second time with the volatilities of each splitter's own feed
             self._take_volatilities()
             self._evaluate(self._fit_once())
+            self._take_pressures()
+
+    def _take_pressures(self) -> None:
+        """Light products need a pressure at which they are much harder to part."""
+        for own in (own for own in self.splitters if own.basis is None):
+            allowed = column_of(self.system, own.host).pressure.within(own.pressure, own.pressure)
+            top = self.flows[own.outlets[0]]
+            own.pressure = cooled_pressure(self.mixture, allowed, self.system.whole.cost, top)
 
     def carried(self) -> dict[int, np.ndarray]:
         """Along each link between splitters."""

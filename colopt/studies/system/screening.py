@@ -7,11 +7,11 @@ import numpy as np
 
 from colopt.case.checked import Tables
 from colopt.case.errors import InfeasibleError, InputError
-from colopt.case.units import ATMOSPHERE
 from colopt.models.network.process import Process
 from colopt.properties.equilibrium import flash
 from colopt.properties.equilibrium.diagram import Azeotrope, diagrams
 from colopt.solvers.classical.sequences import Separation, Split
+from colopt.solvers.system.shortcut import cooled_pressure
 
 #: Pressure swing pays if this many times the pressure moves an azeotrope by this mole fraction.
 #: Both are conventions.
@@ -46,12 +46,7 @@ def purities_of(process: Process) -> dict[str, float]:
 
 
 def _pressure_for(process: Process, top: np.ndarray) -> float:
-    """The lowest from atmospheric at which the cheapest coolant condenses it, or else the most."""
-    (low, high), basis = process.pressure_range, process.tables.cost
-    pressures = np.geomspace(np.clip(ATMOSPHERE, low, high), high, 25)
-    needed = min(basis.cooling, key=basis.price_of).returns[1] + basis.approach
-    boiling = flash.rough_temperature(process.mixture, pressures, flash.normalise(top), 0.0)
-    return float(pressures[np.argmax(np.r_[boiling[:-1] > needed, True])])
+    return cooled_pressure(process.mixture, process.pressure_range, process.tables.cost, top)
 
 
 def _volatilities(process: Process, feed: np.ndarray, top: np.ndarray) -> np.ndarray:
