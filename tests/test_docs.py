@@ -18,7 +18,7 @@ from colopt.case.checked import Tables
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-REFERENCE = ("case", "packing", "batch", "studies")
+REFERENCE = ("case", "packing", "batch", "studies", "systems")
 SNIPPETS = [
     pytest.param(code, id=f"{page.name}-{k}")
     for page in PAGES

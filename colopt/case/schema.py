@@ -8,6 +8,7 @@ from colopt.case.checked import Tables
 from colopt.case.fields import schema_of
 from colopt.case.system import OWN_TABLES
 from colopt.case.system_reader import Joins
+from colopt.case.tables.column import HeatPump
 
 
 class _FileSchema(GenerateJsonSchema):
@@ -42,7 +43,6 @@ def _add_systems(schema: dict[str, Any]) -> None:
     known["Column"]["required"] = []  # a system may give the pressure in either place
     for name in OWN_TABLES:
         known[name], keys[name] = keys[name], {"$ref": f"#/$defs/{name}"}
-    known["specs"], keys["specs"] = keys["specs"], {"$ref": "#/$defs/specs"}
     own = known["Column"]["properties"] | {name: keys[name] for name in OWN_TABLES}
     column = known["Column"] | {"properties": own | {"shell": {"type": "string"}}}
     keys["columns"] = {"type": "object", "additionalProperties": column}
@@ -51,6 +51,7 @@ def _add_systems(schema: dict[str, Any]) -> None:
     schema["then"], schema["else"] = (
         {"properties": {"specs": x}} for x in (by_column, keys["specs"])
     )
+    schema["else"]["properties"]["column"] = {"required": ["pressure"]}
     keys["specs"] = {"type": "object"}
 
 
@@ -61,6 +62,7 @@ def case_schema() -> dict[str, Any]:
         "anyOf": [keys["internals"], {"type": "array", "items": keys["internals"]}]
     }
     keys["loads"] = {"anyOf": [keys["loads"], {"type": "string", "description": "A file of loads"}]}
+    schema["$defs"]["HeatPump"] = HeatPump.model_json_schema(schema_generator=_FileSchema)
     _add_systems(schema)
     pair = schema["$defs"]["Pair"]["properties"]
     pair["data"] = {"anyOf": [pair["data"], {"type": "string", "description": "A T-x-y file"}]}

@@ -405,7 +405,10 @@ class Plant:
                 found[ConstraintTag(RowKind.APPROACH, "approach", f"{name} {end}", name)] = Limit(
                     "approach", difference, basis.approach, True, "K", linear_scale=APPROACH_SCALE
                 )
-        return found | {tag: x for own in self.additions for tag, x in own.limits().items()}
+        return found | self.added_limits()
+
+    def added_limits(self) -> dict[ConstraintTag, Limit]:
+        return {tag: x for own in self.additions for tag, x in own.limits().items()}
 
     def tagged(self) -> Tagged:
         """The specifications and limits, which a solve may break at a price."""

@@ -109,6 +109,8 @@ def _settle_equipment(plant: Plant) -> None:
     if plant.heat_pump:
         plant.add(plant.heat_pump)
     plant.settle_additions()
+    for addition in plant.additions:
+        addition.check()
     if plant.sections:
         hardware = replace(plant.hardware, utilities=plant.cheapest_utilities())
         if plant.additions or hardware != plant.hardware:

@@ -25,6 +25,9 @@ def add_heat_pump(plant: Plant, data: ColumnResult) -> None:
         coefficient_of_performance=recovered / power,
     )
     data.as_built["column.heat_pump.discharge_pressure"] = cycle.high
+    suction = block.temperature["suction"].value - plant.column.stage(1).temperature.value
+    discharge = block.temperature["discharge"].value - block.dew.temperature.value
+    data.as_built["column.heat_pump.superheat"] = min(suction, discharge)
 
 
 def heat_pump_warnings(data: ColumnResult) -> list[str]:

@@ -122,7 +122,7 @@ def column_limit_rows(
                 for name, held in rows_by_name(block.limit for block in blocks).items()
             }
         rows += limit_rows(section, k, summed or None)
-    for tag, limit in plant.column_limits().items() if sections else ():
+    for tag, limit in (plant.column_limits() if sections else plant.added_limits()).items():
         if process.designing or tag.kind is not RowKind.APPROACH:
             dual = None if duals is None else duals.get(id(model.limits[str(tag)]), 0.0)
             rows.append(limit_row(limit._replace(value=value(limit.value)), tag.place, dual))

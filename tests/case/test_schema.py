@@ -5,13 +5,14 @@ import tomllib
 
 import pytest
 from jsonschema import Draft202012Validator
+from pydantic.alias_generators import to_snake
 
 from colopt.case.schema import case_schema
 from colopt.studies.sweep.inputs import TEMPERATURE_DIFFERENCES
 from tests.support import EXAMPLES, ROOT
 
 FILES = [
-    *sorted(EXAMPLES.glob("*.toml")),
+    *sorted(EXAMPLES.rglob("*.toml")),
     *sorted((ROOT / "colopt/case/templates").glob("*.toml")),
     *sorted((ROOT / "tests/data/format_1").glob("*.toml")),
 ]
@@ -48,9 +49,9 @@ def test_a_slip_is_flagged(text):
 
 def test_sweeps_know_every_temperature_difference():
     keys = [
-        f"{table.lower()}.{key}"
+        f"{to_snake(table)}.{key}"
         for table, schema in case_schema()["$defs"].items()
-        for key, own in schema["properties"].items()
+        for key, own in schema.get("properties", {}).items()
         if "Temperature difference" in json.dumps(own)
     ]
     assert keys == list(TEMPERATURE_DIFFERENCES)

@@ -30,3 +30,6 @@ class Addition:
 
     def settle(self) -> None:
         """Give it values that suit the column as it stands. A simulation reports these."""
+
+    def check(self) -> None:
+        """Refuse a simulation whose settled values no equipment can have."""

@@ -7,6 +7,7 @@ import numpy as np
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Block, Constraint, Var
 
+from colopt.case.errors import InfeasibleError
 from colopt.case.tables.column import HeatPump
 from colopt.correlations.limits import Limit
 from colopt.correlations.smooth import exp
@@ -117,6 +118,16 @@ class HeatPumpModel(Addition):
             )
             block.discharge_pressure.fixed = ends[0] == ends[1]
             self._write()
+
+    def check(self) -> None:
+        hot, cold = (
+            x.temperature.value for x in (self.block.bubble, self._column.ends["reboiler"])
+        )
+        if hot <= cold:
+            raise InfeasibleError(
+                f"column.heat_pump.discharge_pressure: the vapour condenses at {hot:.1f} K, so it "
+                f"cannot heat the reboiler at {cold:.1f} K. Raise this, or leave it out."
+            )
 
     def _condensing(self) -> Exchanger:
         block = self.block

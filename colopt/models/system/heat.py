@@ -3,8 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from pyomo.core import Var
+from pyomo.core import Var, value
 
+from colopt.case.errors import InfeasibleError
 from colopt.correlations.limits import Limit
 from colopt.models.blocks.tags import ConstraintTag, RowKind
 from colopt.models.equipment import outfit
@@ -42,6 +43,13 @@ class HeatLinkModel(_Trim):
 
     def settle(self) -> None:
         self.block.duty.value = min(abs(duty.value) for duty in self._duties())
+
+    def check(self) -> None:
+        if (gap := value(self.interchanger().differences[1])) <= 0:
+            raise InfeasibleError(
+                f"heat_links: {self.giver}.condenser is {-gap:.1f} K colder than the reboiler that "
+                f"it is to heat. Raise the pressure of {self.giver}, or remove the link."
+            )
 
     def interchanger(self) -> Interchanger:
         ends = _exchanger(self._target, "reboiler"), _exchanger(self._source, "condenser")

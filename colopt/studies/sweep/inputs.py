@@ -17,12 +17,12 @@ _NOT_TABULATED = (
 )
 _ANALYSES = ("mole_fractions", "mass_fractions", "volume_fractions")
 #: The keys at which 10 degC is 10 K. No other unit means two things.
-TEMPERATURE_DIFFERENCES = ("cost.approach",)
+TEMPERATURE_DIFFERENCES = ("cost.approach", "heat_pump.superheat")
 
 
 def quantity_at(path: str, raw: object) -> Quantity | None:
     """A value as the key at this path reads it."""
-    is_difference = ".".join(map(normal_key, parts_of(path))) in TEMPERATURE_DIFFERENCES
+    is_difference = ".".join(map(normal_key, parts_of(path)[-2:])) in TEMPERATURE_DIFFERENCES
     return quantity_of(raw, ("temperature difference",) * is_difference)
 
 

@@ -1,0 +1,70 @@
+"""The choice of an arrangement."""
+
+import pytest
+
+import colopt
+from tests.support import EXAMPLES, data, solved
+
+KNOWN = data("connected")["six_hydrocarbons"]
+
+
+def sequence(names, **tables):
+    keys = {
+        "components": names,
+        "feeds": [{"flows": dict.fromkeys(names, 10.0), "vapor_fraction": 0}],
+        "column": {"pressure": "1 atm"},
+        "sequence": {"purity": dict.fromkeys(names, 0.99)},
+    }
+    return colopt.Case(**keys | tables)
+
+
+def test_three_products_are_ranked_in_every_arrangement():
+    result = solved(colopt.design(colopt.load(EXAMPLES / "systems/sequence.toml")))
+    costs = [row.total_annual for row in result.ranking]
+    assert (len(costs), costs[0]) == (5, result.cost.total_annual)
+    assert costs == sorted(costs)
+    # No arrangement needs less vapour than the fully coupled one (Fidkowski and Krolikowski).
+    assert "wall" in min(result.ranking, key=lambda row: row.steam).name
+    assert all("more a year" in row.message for row in result.ranking[1:])
+    assert result.plot("least-vapor").axes[0].lines
+
+
+def test_the_published_sequence_for_six_hydrocarbons_is_among_the_best():
+    flows = {name: flow / 3.6 for name, flow in KNOWN["flows"].items()}
+    case = sequence(
+        list(flows),
+        feeds=[{"flows": flows, "temperature": 310.95, "pressure": "30 bar"}],
+        column={"pressure": {"min": "1 bar", "max": "30 bar"}},
+        sequence={"purity": dict.fromkeys(flows, 0.97)},
+    )
+    result = solved(colopt.design(case))
+    rows = {row.name: row for row in result.ranking}
+    assert len(rows) == 42
+    assert rows[KNOWN["best"]].total_annual <= (1 + KNOWN["tolerance"]) * result.cost.total_annual
+
+
+@pytest.mark.parametrize(
+    ("names", "remedy"),
+    [
+        (["tetrahydrofuran", "water", "ethylene glycol"], "pressure swing"),
+        (["2-propanol", "water", "ethylene glycol"], "entrainer"),
+    ],
+)
+def test_an_azeotrope_is_refused_by_name_with_its_remedy(names, remedy):
+    result = colopt.design(sequence(names))
+    assert result.status == "infeasible"
+    assert all(word in result.message for word in (*names[:2], remedy))
+
+
+@pytest.mark.parametrize(
+    ("changes", "complaint"),
+    [
+        ({"sequence.purity.toluene": None}, "3 to 6"),
+        ({"sequence.purity.toluene": 0.4}, "above 0.5"),
+        ({"specs.reflux_ratio": 2}, "specs: a sequence chooses"),
+        ({"feeds.0.tray": 3}, r"feeds\[0\].tray"),
+    ],
+)
+def test_bad_input_names_its_field(changes, complaint):
+    with pytest.raises(colopt.InputError, match=complaint):
+        colopt.design(sequence(["benzene", "toluene", "p-xylene"]).with_values(changes))
