@@ -4,6 +4,7 @@ import argparse
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -46,10 +47,11 @@ def _last_case(kind, seed):
     return generator.by_purity(case, result)
 
 
-def run(kind, seed):
+def run(kind, seed, time_limit=None):
     """The status, the seconds taken and the message. A wrong "solved" has the status "WRONG"."""
     case, started = _last_case(kind, seed), time.perf_counter()
-    result = colopt.simulate(case) if kind in ("simulate", "harder") else colopt.design(case)
+    study = colopt.simulate if kind in ("simulate", "harder") else colopt.design
+    result = study(case, time_limit=time_limit)
     wrong = result.ok and not (closes(result) and max(result.audit.values()) < 1e-6)
     return "WRONG" if wrong else result.status, time.perf_counter() - started, result.message
 
@@ -60,12 +62,13 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--time-limit", type=float, help="seconds for each")
     arguments = parser.parse_args()
     count, target = TARGETS[arguments.kind]
     seeds = range(arguments.first, arguments.first + (arguments.count or count))
     statuses, seconds = Counter(), []
     with ProcessPoolExecutor(arguments.workers) as pool:
-        outcomes = pool.map(run, [arguments.kind] * len(seeds), seeds)
+        outcomes = pool.map(partial(run, arguments.kind, time_limit=arguments.time_limit), seeds)
         for seed, (status, taken, message) in zip(seeds, outcomes, strict=True):
             statuses[status] += 1
             seconds.append(taken)

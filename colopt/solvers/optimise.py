@@ -38,7 +38,7 @@ FEASIBLE = 1e-7
 REACH = 8.0
 _WIDE_MISS = 0.05
 #: Where a solve in the decisions ends. The last one has to pass IPOPT's check.
-_GOAL, _ROUGH_GOAL = Goal(1e-8, 1e-9), Goal(ROUGH, 1e-6)
+_GOAL, _ROUGH_GOAL = Goal(1e-8, 1e-9), Goal(ROUGH, 1e-6, is_rough=True)
 _LAST_GOAL = Goal(2e-10, 1e-9, slope=0.3 * CHECKED, margin=1e-9)
 # IPOPT would let the equations be broken by 1e4 in all for a lower cost, and never find its way
 # back.

@@ -60,6 +60,8 @@ class Goal:
     slope: float = np.inf
     #: How far inside its inequalities it stays, so that rounding cannot put it outside.
     margin: float = 0.0
+    #: Whether it only counts trays, so that a miss need not be known closely.
+    is_rough: bool = False
 
 
 class Descent(NamedTuple):
@@ -218,7 +220,7 @@ class _Solver:
 
     def _is_optimal(self, here: _Closed, model: _Model, step: _Step, forecast: _Forecast) -> bool:
         split, goal, missed = self.split, self.goal, self.split.worst(forecast.excess)
-        share = _OF_A_MISS if goal.rival is None else _OF_A_LOSING_MISS
+        share = _OF_A_MISS if goal.rival is None and not goal.is_rough else _OF_A_LOSING_MISS
         shift = np.abs(split.worst(here.point.excess) - missed).max()
         is_closed = np.abs(here.point.residual).max() < goal.error
         is_settled = shift < goal.error + share * missed.max()

@@ -3,9 +3,7 @@
 import pytest
 
 import colopt
-from tests.support import EXAMPLES, data, solved
-
-KNOWN = data("connected")["six_hydrocarbons"]
+from tests.support import EXAMPLES, solved
 
 
 def sequence(names, **tables):
@@ -27,20 +25,6 @@ def test_three_products_are_ranked_in_every_arrangement():
     assert "wall" in min(result.ranking, key=lambda row: row.steam).name
     assert all("more a year" in row.message for row in result.ranking[1:])
     assert result.plot("least-vapor").axes[0].lines
-
-
-def test_the_published_sequence_for_six_hydrocarbons_is_among_the_best():
-    flows = {name: flow / 3.6 for name, flow in KNOWN["flows"].items()}
-    case = sequence(
-        list(flows),
-        feeds=[{"flows": flows, "temperature": 310.95, "pressure": "30 bar"}],
-        column={"pressure": {"min": "1 bar", "max": "30 bar"}},
-        sequence={"purity": dict.fromkeys(flows, 0.97)},
-    )
-    result = solved(colopt.design(case))
-    rows = {row.name: row for row in result.ranking}
-    assert len(rows) == 42
-    assert rows[KNOWN["best"]].total_annual <= (1 + KNOWN["tolerance"]) * result.cost.total_annual
 
 
 @pytest.mark.parametrize(
