@@ -10,6 +10,7 @@ from scipy.sparse import csc_matrix
 
 from colopt.solvers.nlp.program import Program
 from colopt.solvers.nlp.sparse import Factoriser, Factors
+from colopt.solvers.nlp.traces import traces_closed
 
 TOLERANCE = 1e-11
 _SHORTEST_STEP = 0.02  # in residence times of a stage
@@ -122,6 +123,21 @@ class Equations:
             if np.abs(residual).max() < _COASTING * size:
                 x, residual = self._coast(x, residual, solve, offset, tolerance)
         return Attempt(x, bool(np.abs(residual).max() < max(tolerance, ACCEPTABLE)))
+
+    def mended_newton(self, x: np.ndarray, iterations: int) -> Attempt:
+        """Newton's method, which goes on from mended traces where those have stopped it."""
+        attempt = self.newton(x, iterations=iterations)
+        for start in () if attempt.converged else (x, None):
+            start = attempt.x if start is None else start
+            with np.errstate(all="ignore"):
+                parts = self._is_fraction, self.residual, self.jacobian, self.factoriser
+                mended = traces_closed(start, *parts)
+            if (
+                mended is not start
+                and (attempt := self.newton(mended, iterations=iterations)).converged
+            ):
+                break
+        return attempt
 
     def _coast(
         self, x: np.ndarray, residual: np.ndarray, solve: Factors, offset: Any, tolerance: float

@@ -10,13 +10,10 @@ from scipy.sparse import csr_matrix
 from colopt.solvers.nlp.ipopt import Multipliers
 from colopt.solvers.nlp.program import Program
 from colopt.solvers.nlp.sparse import Factoriser, Factors
+from colopt.solvers.nlp.traces import FAR_FROM_LINEAR, traces_closed
 
 #: Of the bounds and rows that may not be broken, so that each step has a solution.
 _HARD_PRICE = 1e4
-#: The logarithm of a mole fraction below which it hardly affects the other components.
-_TRACE = -6.0
-#: A balance of logarithms that is further off than this has slopes that mislead.
-_FAR_FROM_LINEAR = 1.0
 
 
 @dataclass(frozen=True)
@@ -64,8 +61,7 @@ class Split:
         self.pattern = columns[self.order], np.searchsorted(rows[self.order], np.arange(count + 1))
         self.inner = np.flatnonzero(is_equation[rows] & ~is_decision[columns])
         row_of, column_of = np.cumsum(is_equation) - 1, np.cumsum(~is_decision) - 1
-        #: The equation and the state of each entry of `inner`.
-        self.entries = row_of[rows[self.inner]], column_of[columns[self.inner]]
+        self._inner = row_of[rows[self.inner]], column_of[columns[self.inner]], len(self.states)
         inset = margin * (program.row_upper - program.row_lower > 2 * margin)
         lower, upper = (
             np.r_[np.where(is_equation, np.nan, ends), bounds[: self.size]]
@@ -84,7 +80,7 @@ class Split:
 
     @cached_property
     def factoriser(self) -> Factoriser:
-        return Factoriser(*self.entries, len(self.states))
+        return Factoriser(*self._inner)
 
     def padded(self, x: np.ndarray) -> np.ndarray:
         return np.r_[x, 0 * self.program.prices]
@@ -168,32 +164,23 @@ class Tangent:
 
 
 def with_traces_closed(split: Split, point: Point) -> Point:
-    """A long step can leave the logarithm of a trace far off, and Newton's method then diverges.
+    """A long step can leave the logarithm of a trace far off."""
+    if not np.abs(point.residual).max() > FAR_FROM_LINEAR:
+        return point
 
-    The balances are linear in the fractions themselves. So each row, ln(in) - ln(out), is taken
-    as in/out - 1, and one solve gives the factors by which the traces change.
-    """
-    (rows, columns), states = split.entries, split.states
-    for _ in range(3):
-        if not np.abs(point.residual).max() > _FAR_FROM_LINEAR:
-            break
-        slopes = split.program.jacobian(split.padded(point.x))[split.inner]
-        is_trace = split.is_fraction[states] & (point.x[states] < _TRACE)
-        miss = np.zeros(len(states))
-        touched = rows[is_trace[columns] & (np.abs(slopes) > 0.1)]
-        miss[touched] = point.residual[touched].clip(-50, 50)
-        if not (np.abs(miss).max() > _FAR_FROM_LINEAR and np.isfinite(slopes).all()):
-            break
-        enters = split.is_fraction[states][columns] & (slopes > 0)
-        if not (factors := split.factoriser(slopes * np.where(enters, np.exp(miss)[rows], 1.0))):
-            break
-        growth = np.log(np.maximum(1 - factors(np.expm1(miss)), 1e-8))[is_trace]
+    def whole(states: np.ndarray) -> np.ndarray:
         x = point.x.copy()
-        x[states[is_trace]] = np.minimum(x[states[is_trace]] + growth, 0.5 * _TRACE)
-        if not np.abs((closed := Point(split, x)).residual).sum() < np.abs(point.residual).sum():
-            break
-        point = closed
-    return point
+        x[split.states] = states
+        return x
+
+    closed = traces_closed(
+        point.x[split.states],
+        split.is_fraction[split.states],
+        lambda x: Point(split, whole(x)).residual,
+        lambda x: split.program.jacobian(split.padded(whole(x)))[split.inner],
+        split.factoriser,
+    )
+    return Point(split, whole(closed))
 
 
 def tangent_at(split: Split, point: Point) -> Tangent | None:

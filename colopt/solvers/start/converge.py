@@ -45,6 +45,10 @@ def _variables(stages: list[Any], names: Iterable[str]) -> list[Any]:
     return [v for own in found if own is not None for v in entries(own).values()]
 
 
+#: In which draws that a start had to shut are opened.
+_DRAW_STEPS = 6
+
+
 class Converger:
     """Solves the square systems on the way to a column.
 
@@ -239,6 +243,22 @@ class Converger:
             "The column's equations did not converge from a cold start. Check that two phases "
             "can exist on every tray at this pressure and these flows."
         )
+
+    def open_draws(self, guess: Estimate) -> None:
+        """A start may have had to shut the draws. Open them by steps, with reflux to spare."""
+        column = self.plant.column
+        draws = [column.block.draw[draw.name].log_drawn for draw in self.plant.process.tables.draws]
+        now = np.exp([draw.value for draw in draws])
+        if not (self.plant.process.has_both_ends and now.sum() < 0.5 * guess.draws.sum()):
+            return
+        reflux = column.block.condenser.log_liquid
+        first, ample = math.exp(reflux.value), 1.5 * (guess.reflux_ratio * guess.top.sum())
+        for share in np.linspace(0, 1, _DRAW_STEPS + 1):
+            assign(reflux, math.log(max(first, ample + share * guess.draws.sum())))
+            for draw, flow in zip(draws, now + share * (guess.draws - now), strict=True):
+                assign(draw, math.log(flow))
+            self._resolve_mesh()
+        self.fit_trays()
 
     def restore_efficiencies(self) -> None:
         """In a solved simulation, give each of the ideal trays its own back, if that solves."""

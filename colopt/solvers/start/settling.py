@@ -120,7 +120,7 @@ def _relax(plant: Plant, equations: Equations, x: np.ndarray) -> Attempt:
 def settle(plant: Plant, equations: Equations) -> Attempt:
     """From a rough profile: Newton's method, then pseudo-time, then continuation."""
     x = equations.program.start
-    attempt = equations.newton(x, iterations=25)
+    attempt = equations.mended_newton(x, iterations=25)
     if not attempt.converged:
         attempt = _relax(plant, equations, x)
     if not attempt.converged:

@@ -208,6 +208,7 @@ class SystemConverger:
         self.convergers[name] = converger = Converger(plant, self.compiler)
         self._pressures[name] = guess.pressure
         converger.cold_start(layout, guess)
+        converger.open_draws(guess)
         if process.designing:
             self._hold_back_solvent(name, converger, guess)
         is_determined = len(freedom.fixed_specs(process)) == freedom.degrees_of_freedom(process)
@@ -288,7 +289,7 @@ class SystemConverger:
     def _settle(self, equations: Equations) -> bool:
         assert equations.is_square
         start, plants = equations.program.start, self.whole.plants.values()
-        if not (attempt := equations.newton(start, iterations=15)).converged:
+        if not (attempt := equations.mended_newton(start, iterations=15)).converged:
             lagging = [x for plant in plants for x in inertia(plant)]
             lagging += [x for link in self.whole.links for x in link.inertia()]
             steps = 200 + 2 * sum(plant.layout.trays for plant in plants)
