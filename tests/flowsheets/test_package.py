@@ -1,10 +1,12 @@
 """IDAES's stock units on our thermodynamics, against `thermo`."""
 
+from functools import partial
+
 import pyomo.environ as pyo
 import pytest
 from idaes.core.solvers import get_solver
 from idaes.core.util import DiagnosticsToolbox
-from idaes.models.unit_models import Flash, Heater, Mixer, Pump, Valve
+from idaes.models.unit_models import Compressor, Flash, Heater, Mixer, Pump, Valve
 from pyomo.util.check_units import assert_units_consistent
 from thermo import PRMIX, CEOSGas, CEOSLiquid, ChemicalConstantsPackage, FlashVL
 
@@ -135,6 +137,26 @@ def test_a_valve_flashes_and_cools(fluid, temperature, style):
     assert outlet.pressure.value == pytest.approx(0.3 * FLUIDS[fluid][2])
     assert outlet.temperature.value < temperature - 10
     assert imbalance([inlet], [outlet], 0) < 1e-6
+
+
+def test_a_perfect_compressor_against_thermo():
+    model, compressor = unit_on("cubic", Compressor)
+    fix(compressor.inlet, "cubic", 520.0)
+    compressor.ratioP.fix(2)
+    compressor.efficiency_isentropic.fix(1)
+    run(model, "initialize")
+    constants, curves = ChemicalConstantsPackage.from_IDs(list(FLUIDS["cubic"][1]))
+    critical = {"Tcs": constants.Tcs, "Pcs": constants.Pcs, "omegas": constants.omegas}
+    gas, liquid = (
+        phase(PRMIX, critical, HeatCapacityGases=curves.HeatCapacityGases)
+        for phase in (CEOSGas, CEOSLiquid)
+    )
+    flash = partial(FlashVL(constants, curves, gas=gas, liquid=liquid).flash, zs=[0.5, 0.5])
+    before = flash(T=520.0, P=15e5)
+    after = flash(S=before.S(), P=30e5)
+    assert compressor.outlet.temperature[0].value == pytest.approx(after.T, abs=0.5)
+    work = compressor.work_mechanical[0].value / 10
+    assert work == pytest.approx(after.H() - before.H(), rel=0.01)
 
 
 def test_an_unknown_component_is_named():
