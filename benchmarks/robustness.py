@@ -21,7 +21,7 @@ TARGETS = {
     "system": (100, 0.97),
 }
 #: Seconds from which a case is listed.
-SLOW = 12
+SLOW = 20
 
 
 def closes(result):
