@@ -30,7 +30,7 @@ def times():
         print(f"{name}: {taken:.1f} s, {taken / unit:.1f} times {unit:.2f} s; aim {AIMS[name]}")
 
 
-def published_sequence(workers):
+def published_sequence(workers, time_limit):
     known = tomllib.loads((ROOT / "tests/data/connected.toml").read_text("utf-8"))
     known = known["six_hydrocarbons"]
     flows = {name: flow / 3.6 for name, flow in known["flows"].items()}
@@ -41,7 +41,7 @@ def published_sequence(workers):
         sequence={"purity": dict.fromkeys(flows, 0.97)},
     )
     started = time.perf_counter()
-    ours = colopt.design(case, workers=workers)
+    ours = colopt.design(case, workers=workers, time_limit=time_limit)
     print(f"{time.perf_counter() - started:.0f} s", *ours.ranking[:5], sep="\n", flush=True)
     # The published splits are ABC/DEF, A/BC, B/C, D/EF and E/F.
     links = "1.distillate>2 2.bottoms>3 1.bottoms>4 4.bottoms>5"
@@ -54,7 +54,9 @@ def published_sequence(workers):
         "links": [{"from": f"c{x[:-2]}", "to": f"c{x[-1]}"} for x in links.split()],
         "specs": {f"c{outlet}.mole_fraction.{name}": {"min": 0.97} for outlet, name in made},
     }
-    cost = colopt.design(case.with_values(changes)).cost.total_annual
+    cost = colopt.design(
+        case.with_values(changes), time_limit=time_limit and time_limit / 6
+    ).cost.total_annual
     extra = cost / ours.cost.total_annual - 1
     print(f"{known['best']}: {cost:,.0f} USD, {extra:+.1%}; aim {known['tolerance']:.0%}")
 
@@ -63,5 +65,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job", choices=["times", "sequence"])
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--time-limit", type=float)
     arguments = parser.parse_args()
-    times() if arguments.job == "times" else published_sequence(arguments.workers)
+    times() if arguments.job == "times" else published_sequence(
+        arguments.workers, arguments.time_limit
+    )

@@ -27,10 +27,13 @@ class Watch:
     is_finishing: bool = False
     #: Whether any work has been cut short.
     has_stopped: bool = False
+    #: That of a study which has given this one a share of its time.
+    outer: "Watch | None" = None
 
     @property
     def is_due(self) -> bool:
         is_asked = self.presses > 0 or time.monotonic() > self.deadline
+        is_asked = is_asked or (self.outer is not None and self.outer.is_due)
         return self.presses > 1 or (is_asked and not self.is_finishing)
 
 
@@ -81,7 +84,7 @@ def watching(seconds: float | None, *, ctrl_c: bool) -> Iterator[Watch | None]:
     if _WATCH.get() is not None and seconds is None:
         yield None
         return
-    watch = Watch(time.monotonic() + (seconds or math.inf))
+    watch = Watch(time.monotonic() + (seconds or math.inf), outer=_WATCH.get())
 
     def press(*_: object) -> None:
         watch.presses += 1

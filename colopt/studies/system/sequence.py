@@ -1,5 +1,6 @@
 """Rank the arrangements that make some products from one feed, and return the cheapest."""
 
+import math
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -97,11 +98,9 @@ def _rank(case: Case, progress: Progress, workers: int | Executor) -> Result:
             cases[name] = case.with_values(own)
         except InputError as error:  # as a wall with packing
             results[name] = failure(error)
-    job = (
-        partial(_sketch, None, progress)
-        if workers == 1
-        else partial(_sketch, stopping.time_left(), None)
-    )
+    if (seconds := stopping.time_left()) is not None:  # the winner's last search needs a share too
+        seconds /= math.ceil(len(cases) / (workers if isinstance(workers, int) else len(cases))) + 1
+    job = partial(_sketch, seconds, progress if workers == 1 else None)
     for name, data in answers(job, list(cases.items()), workers, None):
         results[name] = Result(data)
         progress(f"Arrangements: {len(results)} of {len(changes)} designed")
@@ -125,6 +124,8 @@ def _rank(case: Case, progress: Progress, workers: int | Executor) -> Result:
         for row in rows
         if row.status == "failed"
     ]
+    if cut_short := [name for name in solved if "stopped" in results[name].to_dict()]:
+        doubts.append(f"Time ran out on {'; '.join(cut_short)}, so the ranking may be wrong.")
     added = {
         "message": f"The cheapest arrangement is {winner}. {best.message}",
         "warnings": doubts + best.warnings,
