@@ -17,6 +17,8 @@ from colopt.properties.equilibrium.flash import normalise
 
 #: A product under this share of the feed counts as this much of a squared miss.
 _VANISHING, _DISLIKE = 0.01, 0.05
+#: The cuts beside the named components from which such a fit starts again.
+_NEAR_CUTS = 5
 
 
 def within_range(process: Process, flow: float, low: float | None, high: float | None) -> float:
@@ -189,6 +191,12 @@ class Splitter:
         def cost(p: np.ndarray) -> float:
             return float(np.sum(self.misses(p, prior) ** 2)) + _DISLIKE * vanishes(p)
 
+        def fitted(p: np.ndarray) -> np.ndarray:
+            stops = {"xtol": 1e-3, "ftol": 1e-4, "max_nfev": 40 * len(prior)}
+            return least_squares(self.misses, p, args=(prior,), method="lm", **stops).x.clip(
+                -40, 40
+            )
+
         ordered = np.sort(self.volatility)
         cuts = np.r_[ordered, 0.5 * (ordered[1:] + ordered[:-1])]
         best = prior if start is None else start
@@ -199,11 +207,13 @@ class Splitter:
                 start = min(
                     (np.r_[cut, n, best[2:]] for cut in cuts for n in sharpnesses), key=cost
                 )
-            stops = {"xtol": 1e-3, "ftol": 1e-4, "max_nfev": 40 * len(prior)}
-            found = least_squares(self.misses, start, args=(prior,), method="lm", **stops)
-            best = min(best, np.clip(found.x, -40, 40), key=cost)
+            best = min(best, fitted(start), key=cost)
             if np.abs(self.misses(best, prior)[: -len(prior)]).max(
                 initial=0
             ) < 0.03 and not vanishes(best):
                 break
+        # A middle component's fraction peaks, so only a narrow range of cuts may meet its bound.
+        nearest = sorted(cuts, key=lambda cut: abs(cut - self.likely_cut()))[:_NEAR_CUTS]
+        for cut in nearest if vanishes(best) else ():
+            best = min(best, fitted(np.r_[cut, 2.5, best[2:]]), key=cost)
         return best

@@ -15,11 +15,19 @@ from colopt.case.tables.specs import SHARES
 from colopt.models import freedom
 from colopt.models.network.feeds import FeedState
 from colopt.models.network.process import Process, typical_pressure
-from colopt.models.system.processes import Group, column_of, make_up_for, process_of, speaking_of
+from colopt.models.system.processes import (
+    Group,
+    column_of,
+    groups_of,
+    make_up_for,
+    process_of,
+    speaking_of,
+)
 from colopt.models.system.whole import SystemModel, floats
 from colopt.properties.equilibrium import flash
 from colopt.properties.equilibrium.flash import normalise
 from colopt.solvers.diagnosis.reach import not_found, out_of_reach
+from colopt.solvers.nlp import stopping
 from colopt.solvers.nlp.compiled import Compiler, rows_of
 from colopt.solvers.nlp.newton import Equations
 from colopt.solvers.nlp.program import Program
@@ -37,6 +45,8 @@ from colopt.solvers.system.shortcut import Shortcut, Splitter, share_of
 _FIRST_APPROACHES = 3.0
 #: The largest residual with which it goes on. Flows may leave a front loose that purities fix.
 _NEARLY = 0.02
+#: Of the stages of a first start: those of a second.
+_SHORTER = 0.4
 #: The mole fraction of a solvent in a first distillate above which its loop would not close.
 _LOST_SOLVENT = 0.01
 #: Times the trays above its feeds with which such a column starts again.
@@ -57,8 +67,11 @@ def stands_alone(system: System, name: str, process: Process) -> bool:
 class SystemConverger:
     """Each column is solved alone on estimated feeds. Then the links are closed at those flows."""
 
-    def __init__(self, system: System, groups: list[Group], *, designing: bool) -> None:
+    def __init__(
+        self, system: System, groups: list[Group], *, designing: bool, shortening: float = 1.0
+    ) -> None:
         self.system, self._groups, self._designing = system, groups, designing
+        self._shortening = shortening
         self.whole, self.compiler = SystemModel(system), Compiler()
         self.convergers: dict[str, Converger] = {}
         self._pressures: dict[str, float] = {}
@@ -130,7 +143,12 @@ class SystemConverger:
             states = {
                 x.index: state for x in system.links if (state := self._known_feed(x, carried))
             }
-            inner = Complex(shortcut, hosts[host], self._vapor_fed(shortcut, hosts[host], carried))
+            inner = Complex(
+                shortcut,
+                hosts[host],
+                self._vapor_fed(shortcut, hosts[host], carried),
+                self._shortening,
+            )
             carried |= inner.carried
             for name in splitter.columns:
                 process = process_of(
@@ -343,3 +361,17 @@ class SystemConverger:
         }
         landmarks = {key for part in parts for key in part.landmarks}
         return Structure(decisions, self._fractions(), linear, landmarks)
+
+
+def started(system: System, groups: list[Group], *, designing: bool) -> SystemConverger:
+    """A design that does not start is started again on shorter columns, which it then stretches."""
+    converger = SystemConverger(system, groups, designing=designing)
+    try:
+        converger.cold_start()
+    except SolverError:
+        stopping.check()
+        if not designing:
+            raise
+        converger = SystemConverger(system, groups_of(system), designing=True, shortening=_SHORTER)
+        converger.cold_start()
+    return converger

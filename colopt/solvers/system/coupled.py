@@ -46,6 +46,8 @@ class Complex:
     shortcut: Shortcut
     index: int
     vapor_fed: float
+    #: Of the usual stages. Short columns have soft fronts, so their links close more easily.
+    shortening: float = 1.0
 
     def __post_init__(self) -> None:
         shortcut = self.shortcut
@@ -88,7 +90,7 @@ class Complex:
 
     def _stages(self, least: float) -> float:
         margin = _STAGE_MARGIN * (_WITH_SOLVENT if self.shortcut.has_solvent else 1.0)
-        return float(np.clip(margin * least, 6, _MOST_STAGES))
+        return float(np.clip(self.shortening * margin * least, 6, _MOST_STAGES))
 
     def _own(self, column: str) -> list[int]:
         return [n for n, outlet in enumerate(self.outlets) if outlet[0] == column]

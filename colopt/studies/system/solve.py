@@ -22,7 +22,7 @@ from colopt.solvers.search.beds import GridCheck, refine
 from colopt.solvers.search.joint import JointSearch
 from colopt.solvers.search.rounding import rounded
 from colopt.solvers.search.session import Progress
-from colopt.solvers.system.converge import SystemConverger
+from colopt.solvers.system.converge import started
 from colopt.solvers.system.session import SystemSession
 from colopt.solvers.system.tracing import trace
 from colopt.studies.system.checks import check_system
@@ -35,8 +35,7 @@ class SystemProblem:
         self._notes = list(dict.fromkeys(note for group in groups for note in group.whole.notes))
         with keeping_warnings(self._notes):
             check_system(system, groups, designing=designing)
-            self._converger = SystemConverger(system, groups, designing=designing)
-            self._converger.cold_start()
+            self._converger = started(system, groups, designing=designing)
         self._whole = whole = self._converger.whole
         optimiser = Optimiser(whole.model, self._converger.compiler)
         optimiser.row_violation = LOOSE_ROWS
