@@ -478,3 +478,12 @@ def test_condenser_is_sized_from_the_vapour_and_not_from_the_cold_reflux():
     mean = (hot - cold) / math.log(hot / cold)
     area = result.cost.exchangers.condenser.area
     assert area == pytest.approx(-result.condenser_duty / (852 * mean), rel=0.02)
+
+
+def test_a_warm_sweep_of_a_bed_equals_cold_solves():
+    bed = {"type": "packed", "packing": "Pall ring metal 50 mm", "diameter": 1.4, "height": [3, 3]}
+    case = benzene_toluene(column__trays=None, feeds__0__tray=None, internals=bed)
+    table = colopt.sweep(case, {"specs.reflux_ratio": [2.0, 2.2, 2.4]})
+    cold = solved(colopt.simulate(case.with_values({"specs.reflux_ratio": 2.4})))
+    warm = table["products.distillate.mole_fractions.benzene"].iloc[-1]
+    assert warm == pytest.approx(cold.products.distillate.mole_fractions.benzene, abs=1e-4)

@@ -42,6 +42,12 @@ def test_a_purity_between_two_solved_flows_is_met(column, impurity, wanted, flow
     assert flows[0] < 3.6 * result.products.distillate.flow < flows[1]
 
 
+@pytest.mark.parametrize("seed", [2001, 2017, 2191])
+def test_a_bound_on_a_middle_component_is_met_beyond_its_peak(seed):
+    status, _, message = robustness.run("harder-design", seed)
+    assert status == "optimal", message
+
+
 @pytest.mark.parametrize("seed", [*range(12), 33, 330])
 def test_a_column_is_found_again_from_other_quantities(seed):
     status, _, message = robustness.run("harder", seed)

@@ -149,7 +149,10 @@ def _separation(plant: Plant, broken: list[Spec], pinched: bool) -> ColoptError:
         for spec in broken
     )
     if dry := runs_dry(plant, nearest):
-        return InfeasibleError(dry)
+        # A design that is free to choose its reflux has only strayed there.
+        is_free = process.designing and process.has_both_ends
+        is_free = is_free and all(spec.quantity in SHARES for spec in process.specs)
+        return SolverError(f"No design was found. {dry}") if is_free else InfeasibleError(dry)
     if not any(spec.is_quality for spec in process.specs):
         return SolverError(f"No solution was found for these flows: {nearest}.")
     if any(s.quantity in SHARES and abs(value(plant.measure(s))) > _LOST for s in broken):

@@ -5,6 +5,7 @@ import itertools
 import pytest
 
 import colopt
+from benchmarks import robustness
 from tests import systems
 from tests.support import EXAMPLES, benzene_design, purities, solved
 
@@ -84,3 +85,9 @@ def test_columns_that_are_too_short_are_infeasible():
         systems.direct().with_values({"columns.a.trays": 5, "columns.b.trays": 5})
     )
     assert (result.status, "too short" in result.message) == ("infeasible", True)
+
+
+@pytest.mark.parametrize("seed", [37, 1012], ids=["deep traces", "a draw that the start shuts"])
+def test_generated_system(seed):
+    status, _, message = robustness.run("system", seed)
+    assert status == "optimal", message
