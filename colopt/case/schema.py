@@ -63,6 +63,8 @@ def case_schema() -> dict[str, Any]:
     }
     keys["loads"] = {"anyOf": [keys["loads"], {"type": "string", "description": "A file of loads"}]}
     schema["$defs"]["HeatPump"] = HeatPump.model_json_schema(schema_generator=_FileSchema)
+    pump = {"anyOf": [{"type": "boolean"}, {"$ref": "#/$defs/HeatPump"}]}
+    schema["$defs"]["Column"]["properties"]["heat_pump"] = pump
     _add_systems(schema)
     pair = schema["$defs"]["Pair"]["properties"]
     pair["data"] = {"anyOf": [pair["data"], {"type": "string", "description": "A T-x-y file"}]}

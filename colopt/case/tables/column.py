@@ -260,7 +260,7 @@ def _read_heat_pump(raw: Any, info: ValidationInfo) -> HeatPump | None:
     return HeatPump.model_validate({} if raw is True else raw, context=info.context)
 
 
-_HEAT_PUMP_SCHEMA = {"anyOf": [{"type": "boolean"}, {"$ref": "#/$defs/HeatPump"}]}
+_HEAT_PUMP_SCHEMA = {"anyOf": [{"type": "boolean"}, {"type": "object"}]}
 
 
 class Column(Table):
