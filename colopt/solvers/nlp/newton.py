@@ -127,17 +127,18 @@ class Equations:
     def mended_newton(self, x: np.ndarray, iterations: int) -> Attempt:
         """Newton's method, which goes on from mended traces where those have stopped it."""
         attempt = self.newton(x, iterations=iterations)
-        for start in () if attempt.converged else (x, None):
-            start = attempt.x if start is None else start
-            with np.errstate(all="ignore"):
-                parts = self._is_fraction, self.residual, self.jacobian, self.factoriser
-                mended = traces_closed(start, *parts)
-            if (
-                mended is not start
-                and (attempt := self.newton(mended, iterations=iterations)).converged
-            ):
-                break
+        if not attempt.converged:
+            attempt = self._from_mended(x, iterations) or attempt
+        if not attempt.converged:
+            attempt = self._from_mended(attempt.x, iterations) or attempt
         return attempt
+
+    def _from_mended(self, x: np.ndarray, iterations: int) -> Attempt | None:
+        """None if there are no traces to mend."""
+        with np.errstate(all="ignore"):
+            parts = self._is_fraction, self.residual, self.jacobian, self.factoriser
+            mended = traces_closed(x, *parts)
+        return None if mended is x else self.newton(mended, iterations=iterations)
 
     def _coast(
         self, x: np.ndarray, residual: np.ndarray, solve: Factors, offset: Any, tolerance: float
