@@ -19,7 +19,7 @@ from colopt.models.network.process import Process
 from colopt.models.plant import Plant
 from colopt.models.system.heat import HeatLinkModel
 from colopt.models.system.links import LEAST_SHARE, LinkModel
-from colopt.models.system.processes import column_of, speaking_of
+from colopt.models.system.processes import column_of, make_up_for, speaking_of
 from colopt.models.system.wall import WallModel
 from colopt.properties.tray_fluids import Keys
 
@@ -106,6 +106,14 @@ class SystemModel:
             link.connect()
         for wall in self.walls:
             wall.connect()
+
+    def make_ups(self) -> Iterator[tuple[LinkModel, int]]:
+        """Each recycled solvent, with the feed of its column that tops it up."""
+        for link in self.links:
+            process = link.target.process
+            k = make_up_for(self.system, link.link, process.feeds, process.flow_scale)
+            if k is not None:
+                yield link, k
 
     def equip(self) -> None:
         """Add the walls, and all that is bought for the links. The columns must have values."""

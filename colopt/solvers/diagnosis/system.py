@@ -6,7 +6,6 @@ from pyomo.core import value
 
 from colopt.case.errors import ColoptError, InfeasibleError, SolverError
 from colopt.models.blocks.tags import RowKind
-from colopt.models.system.processes import make_up_for
 from colopt.models.system.whole import SystemModel
 from colopt.solvers.diagnosis import misses
 from colopt.solvers.diagnosis.screening import asked, shown
@@ -33,12 +32,7 @@ def _separation(whole: SystemModel, trial: Trial) -> ColoptError:
     designing = any(plant.process.designing for plant in whole.plants.values())
     can_grow = designing and any(plant.can_grow() for plant in whole.plants.values())
     # More solvent may get past what looks like a pinch, so a miss there proves nothing.
-    has_solvent = any(
-        make_up_for(whole.system, x.link, x.target.process.feeds, x.target.process.flow_scale)
-        is not None
-        for x in whole.links
-    )
-    is_pinched = trial.pinched and not has_solvent
+    is_pinched = trial.pinched and not any(whole.make_ups())
     for name, plant in whole.plants.items() if is_pinched or not can_grow else ():
         if reached := misses.azeotrope_reached(plant, [spec for _, spec in specs]):
             cause = reached[0].replace("The column", f"The column {name}")

@@ -289,15 +289,11 @@ class SystemConverger:
     def _making_up(self, held: list[Any]) -> Iterator[list[Any]]:
         """A solvent's purity is held, and its make-up is whatever is lost. Else it may wash out."""
         swaps, given = {}, []
-        for link in self.whole.links:
-            process = link.target.process
-            if (
-                k := make_up_for(self.system, link.link, process.feeds, process.flow_scale)
-            ) is not None:
-                flow = link.target.column.block.feed[k].log_flow
-                swaps[id(flow)] = sorted(link.feed.log_x.values(), key=value)[-2]
-                given += [(flow, flow.value)] * flow.fixed
-                flow.unfix()
+        for link, k in self.whole.make_ups():
+            flow = link.target.column.block.feed[k].log_flow
+            swaps[id(flow)] = sorted(link.feed.log_x.values(), key=value)[-2]
+            given += [(flow, flow.value)] * flow.fixed
+            flow.unfix()
         try:
             yield [swaps.get(id(variable), variable) for variable in held]
         finally:
